@@ -2,6 +2,7 @@
 
 mod analysis;
 mod calls;
+mod direct;
 mod display;
 mod drawing;
 mod exchange;
@@ -262,6 +263,7 @@ fn main() {
         ("sketch", sketch::run),
         ("modeling", modeling::run),
         ("exchange", exchange::run),
+        ("direct", direct::run),
         ("drawing", drawing::run),
         ("machining", machining::run),
         ("analysis", analysis::run),

@@ -180,10 +180,9 @@ end)
 local function measure_row(row)
   for _, key in ipairs{ "faces", "edges", "to", "to_edges" } do
     for _, reference in ipairs(row[key] or {}) do
-      local ok, fault = pcall(cad.geometry.closest, { of = reference, to = { 0, 0, 0 } })
-      if not ok then
+      if not pcall(cad.geometry.closest, { of = reference, to = { 0, 0, 0 } }) then
         row.lost = true
-        return tostring(fault)
+        return cad.message.translate{ text = "a face or an edge that it is on is gone; edit it, and pick again" }
       end
     end
   end
@@ -194,13 +193,34 @@ local function measure_row(row)
   row.value = row.nominal or ok and found.value or nil
   if not ok then
     row.lost = not row.nominal or nil
-    return tostring(found)
+    return (tostring(found):gsub("^.-measure%.size: ", ""))
   end
   row.measured, row.points, row.count = found.value, found.points, found.count
   row.vertex, row.axis = found.vertex, found.axis
   if math.abs(row.value - found.value) > SAME then
     local stated, actual = ("%.7g"):format(row.value), ("%.7g"):format(found.value)
     return cad.message.translate{ text = ("it states %s, and the model has %s"):format(stated, actual) }
+  end
+end
+
+---Each datum that a frame cites must be on the model, and only once.
+---@param rows table[]
+local function check_datums(rows)
+  local letters = {}
+  for _, row in ipairs(rows) do
+    if row.type == "datum" and not row.lost then
+      if letters[row.letter] then
+        row.fault = cad.message.translate{ text = ("another datum has the letter %s"):format(row.letter) }
+      end
+      letters[row.letter] = true
+    end
+  end
+  for _, row in ipairs(rows) do
+    for letter in (row.datums or ""):gsub("%b()", ""):gmatch("[^%s-]+") do
+      if not letters[letter] and not row.fault then
+        row.fault = cad.message.translate{ text = ("the model has no datum %s"):format(letter) }
+      end
+    end
   end
 end
 
@@ -232,6 +252,7 @@ cad.command{
         table.insert(rows, row)
       end
     end
+    check_datums(rows)
     return rows
   end,
 }

@@ -1,4 +1,4 @@
--- Screw threads by their designations: ISO metric, and unified inch.
+-- Screw threads by their designations: ISO metric, unified inch, and parallel pipe.
 
 local threads = {}
 
@@ -8,7 +8,15 @@ local INCH = 25.4
 local PITCHES = {
   [1.6] = 0.35, [2] = 0.4, [2.5] = 0.45, [3] = 0.5, [4] = 0.7, [5] = 0.8, [6] = 1, [8] = 1.25, [10] = 1.5, [12] = 1.75,
   [14] = 2, [16] = 2, [18] = 2.5, [20] = 2.5, [22] = 2.5, [24] = 3, [27] = 3, [30] = 3.5, [36] = 4, [42] = 4.5,
-  [48] = 5,
+  [48] = 5, [1] = 0.25, [1.2] = 0.25, [1.4] = 0.3, [1.8] = 0.35, [3.5] = 0.6, [7] = 1, [33] = 3.5, [39] = 4, [45] = 4.5,
+  [52] = 5, [56] = 5.5, [60] = 5.5, [64] = 6,
+}
+
+---The major diameters and the threads per inch of ISO 228.
+local PIPES = {
+  ["G1/16"] = { 7.723, 28 }, ["G1/8"] = { 9.728, 28 }, ["G1/4"] = { 13.157, 19 }, ["G3/8"] = { 16.662, 19 },
+  ["G1/2"] = { 20.955, 14 }, ["G3/4"] = { 26.441, 14 }, ["G1"] = { 33.249, 11 }, ["G1 1/4"] = { 41.91, 11 },
+  ["G1 1/2"] = { 47.803, 11 }, ["G2"] = { 59.614, 11 },
 }
 
 ---@class keryx.Thread
@@ -62,12 +70,25 @@ local function unified(text)
   return { name = name, diameter = major * INCH, pitch = INCH / per_inch }
 end
 
+---@param text string In capitals.
+---@return keryx.Thread?
+local function pipe(text)
+  local name = text:gsub("^G%s+", "G"):gsub('"$', "")
+  local size = PIPES[name]
+  return size and { name = name, diameter = size[1], pitch = INCH / size[2] }
+end
+
 ---@param name string
 ---@param depth number?
 ---@return keryx.Thread
 function threads.named(name, depth)
   local text = name:upper():gsub("×", "X"):gsub(",", "."):match("^%s*(.-)%s*$") or ""
-  local thread = metric((text:gsub("%s", ""))) or unified(text)
+  local thread = metric((text:gsub("%s", ""))) or unified(text) or pipe(text)
+  if name:find("^%s*M.*%-%d[gh]") then
+    error(("thread: %s has the class of a bolt; that of a hole is in capitals, such as 6H"):format(name))
+  elseif text:find("LH$") or text:find("NPT") or text:find("^R[CP]?%s*%d") then
+    error("thread: left-hand and tapered threads are not known; use a note for them")
+  end
   if not thread or thread.pitch <= 0 or thread.pitch >= thread.diameter / 2 then
     error(("thread: expected one such as M6, M8x1 or 1/4-20, not %s"):format(name))
   end

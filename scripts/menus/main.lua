@@ -166,8 +166,7 @@ cad.ui.toolbar{
 cad.ui.toolbar{ name = "surface", label = "Surface", commands = { "surface.fill", "surface.thicken" } }
 cad.ui.toolbar{
   name = "modify", label = "Modify",
-  commands = { "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.unite", "solid.cut",
-    "solid.offset_faces" },
+  commands = { "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.unite", "solid.cut" },
 }
 cad.ui.toolbar{ name = "assembly", label = "Assembly",
   commands = { "object.part", "object.assembly", "object.place", "object.mate" } }

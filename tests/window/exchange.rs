@@ -39,20 +39,20 @@ fn a_suppliers_part_is_changed_and_toleranced_by_picking_its_faces() {
     let in_bore = |radius: f64| [15.0 - radius * diagonal, 15.0 + radius * diagonal, 7.0];
 
     window.click_model(in_bore(6.0));
-    window.click(&["Inspect", "Tolerances (PMI) ", "Toleranced size…"]);
+    window.click(&["Inspect", "Tolerances (PMI)", "Toleranced size…"]);
     window.enter("Fit", "H7");
     window.click_model(in_bore(6.0));
-    window.click(&["Modify", "Faces ", "Change hole…"]);
+    window.click(&["Modify", "Faces", "Change hole…"]);
     window.enter("Diameter", "14");
     assert_near(window.saved_volume(), volume(40.0, 14.0, 5.0));
 
     window.click_model([40.0, 18.0, 5.0]);
-    window.click(&["Modify", "Faces ", "Offset faces…"]);
+    window.click(&["Modify", "Faces", "Offset faces…"]);
     window.enter("Distance", "6");
     assert_near(window.saved_volume(), volume(46.0, 14.0, 5.0));
 
     window.click_model([41.0 + 5.0 * diagonal, 5.0 - 5.0 * diagonal, 5.0]);
-    window.click(&["Modify", "Faces ", "Change fillet…"]);
+    window.click(&["Modify", "Faces", "Change fillet…"]);
     window.enter("Radius", "2");
     assert_near(window.saved_volume(), volume(46.0, 14.0, 2.0));
 

@@ -12,7 +12,15 @@ fn a_hole_and_a_fillet_are_picked_edited_and_undone() {
     window.click(&["Add parameter"]);
     window.fill("Name", "bore");
     window.enter("Value", "0.4 cm");
-    window.click(&["Modify", "Hole…"]);
+    window.click(&["Modify"]);
+    assert_eq!(
+        window
+            .harness
+            .query_all_by_label_contains("Fillet…")
+            .count(),
+        1
+    );
+    window.click(&["Hole…"]);
     window.click_model([40.0, 15.0, 5.0]);
     window.enter("Diameter", "bore");
     assert_near(window.saved_volume(), 12000.0 - 160.0 * PI);

@@ -44,7 +44,10 @@ impl Picked {
     }
 }
 
-fn with_warning(reader: &Reader, edited: Edited) -> Named {
+fn with_warnings(reader: &Reader, before: &Named, faces: &[Sub], edited: Edited) -> Named {
+    if !faces.is_empty() && edited.body.heirs(before, faces.iter().copied()).is_empty() {
+        reader.warn("the faces have gone right through, and the body no longer has them");
+    }
     if edited.has_steps {
         reader.warn(
             "the faces beside those that moved could not follow, so new side faces were made",
@@ -72,8 +75,10 @@ struct ShapePush {
 fn push(reader: &Reader, args: ShapePush) -> Result<ShapeHandle> {
     reader.derive("push", args.shape, |body, stamp| {
         let faces = reader.chosen("faces", body, &args.faces)?;
-        Ok(with_warning(
+        Ok(with_warnings(
             reader,
+            body,
+            &faces,
             body.pushed(&faces, args.distance, stamp)?,
         ))
     })
@@ -95,8 +100,10 @@ fn move_faces(reader: &Reader, args: ShapeMoveFaces) -> Result<ShapeHandle> {
     let motion = Motion::Rigid(DAffine3::from_translation(args.by));
     args.picked
         .changed(reader, "move_faces", |body, faces, stamp| {
-            Ok(with_warning(
+            Ok(with_warnings(
                 reader,
+                body,
+                faces,
                 body.with_faces_moved(faces, motion, stamp)?,
             ))
         })
@@ -127,8 +134,10 @@ fn rotate_faces(reader: &Reader, args: ShapeRotateFaces) -> Result<ShapeHandle> 
     );
     args.picked
         .changed(reader, "rotate_faces", |body, faces, stamp| {
-            Ok(with_warning(
+            Ok(with_warnings(
                 reader,
+                body,
+                faces,
                 body.with_faces_moved(faces, motion, stamp)?,
             ))
         })
@@ -150,8 +159,10 @@ fn replace_faces(reader: &Reader, args: ShapeReplaceFaces) -> Result<ShapeHandle
     let replacement = reader.held(args.with)?;
     args.picked
         .changed(reader, "replace_faces", |body, faces, stamp| {
-            Ok(with_warning(
+            Ok(with_warnings(
                 reader,
+                body,
+                faces,
                 body.with_faces_replaced(faces, &replacement.shape, stamp)?,
             ))
         })

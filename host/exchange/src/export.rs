@@ -338,13 +338,14 @@ impl<'a> Gathering<'a> {
     }
 
     fn bodies(&self, ids: &[Id]) -> Result<Vec<product::Body>> {
-        let (monitor, workspace, mut bodies) = (self.monitor, self.monitor.workspace(), Vec::new());
+        let (monitor, mut bodies) = (self.monitor, Vec::new());
         let (mut looks, mut attributes) = (BTreeMap::new(), BTreeMap::<Id, Map>::new());
         for placed in if ids.is_empty() {
             Vec::new()
         } else {
             monitor.placed_bodies(Some(ids))?
         } {
+            let workspace = monitor.workspace();
             let (id, part, mut body) = (
                 placed.body,
                 workspace.top_of(placed.body),
@@ -384,6 +385,8 @@ impl<'a> Gathering<'a> {
             );
             body.layer = self.layers.get(&id).or(self.layers.get(&part)).cloned();
             body.groups = self.groups.get(&id).cloned().unwrap_or_default();
+            // A call that fails is rolled back, which needs the workspace.
+            drop(workspace);
             match placed.shape.shape.plain() {
                 Some(Plain::Annotation(notes)) => body.notes.clone_from(notes),
                 Some(Plain::Mesh(source)) => {
@@ -410,6 +413,12 @@ impl<'a> Gathering<'a> {
                 }
                 None => {
                     body.shape = Some(monitor.hold(placed.shape.clone()));
+                    if placed.shape.has_threads() {
+                        monitor.warn(&format!(
+                            "the threads of {} are written as plain holes",
+                            body.name
+                        ));
+                    }
                     if self.takes_pmi {
                         let is_first = bodies
                             .iter()
@@ -424,9 +433,9 @@ impl<'a> Gathering<'a> {
     }
 
     fn all(mut self, subjects: &[Id]) -> Result<Product> {
-        let workspace = self.monitor.workspace();
-        let (objects, bodies): (Vec<Id>, Vec<Id>) =
-            subjects.iter().partition(|&&id| workspace.is::<Object>(id));
+        let (objects, bodies): (Vec<Id>, Vec<Id>) = subjects
+            .iter()
+            .partition(|&&id| self.monitor.workspace().is::<Object>(id));
         let (placements, bodies): (Vec<Id>, Vec<Id>) =
             bodies.iter().partition(|&&id| self.monitor.is_instance(id));
         let (mut roots, mut placed) = (Vec::new(), Vec::new());
@@ -445,7 +454,12 @@ impl<'a> Gathering<'a> {
         }
         if let Some(&first) = bodies.first() {
             let (first, _) = self.monitor.current_body(first)?;
-            let part = workspace.element(first)?.owner.unwrap_or(first);
+            let part = self
+                .monitor
+                .workspace()
+                .element(first)?
+                .owner
+                .unwrap_or(first);
             roots.extend(self.add(Some(part), &bodies, Vec::new())?);
         }
         ensure!(!roots.is_empty(), "there are no bodies to export");

@@ -253,6 +253,7 @@ struct Listed {
     #[serde(default)]
     lost: bool,
     value: Option<f64>,
+    fault: Option<String>,
 }
 
 /// The callouts of a part that are on one of its bodies. Those on no face go with the `first` of them.
@@ -296,6 +297,9 @@ pub fn gathered(monitor: &Monitor, part: Id, body: Id, is_first: bool) -> Result
         pmi.presentation = from_value(row)?;
         if let Requirement::Dimension(size) = &mut pmi.requirement {
             size.nominal = listed.value;
+        }
+        if let Some(fault) = listed.fault.filter(|_| is_here) {
+            monitor.warn(&format!("{}: {fault}", listed.name));
         }
         all.extend(is_here.then_some(pmi));
     }

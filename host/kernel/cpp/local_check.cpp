@@ -50,11 +50,13 @@ bool check_faces(const Shape &before, const Faces &fresh, const Ancestors &ances
   return std::find(is_sound.begin(), is_sound.end(), false) == is_sound.end();
 }
 
-void check_clear(const Shape &after, const Faces &moved, const Ancestors &ancestors) {
+void check_clear(const Shape &after, const Faces &moved, const Faces &gone, const Ancestors &ancestors) {
   std::vector<Bnd_Box> face_boxes(faces(after).Extent());
   in_parallel(face_boxes.size(), [&](size_t at) { face_boxes[at] = box_of(faces(after)(int(at) + 1)); });
   Bnd_Box region;
   for (const TopoDS_Shape &face : moved) region.Add(face_boxes[after.find(face)->index]), region.Add(box_of(ancestors.of(face)));
+  // A face grows over the place of those that are gone, perhaps with no new edge.
+  for (const TopoDS_Shape &face : gone) region.Add(box_of(face));
   std::vector<std::pair<TopoDS_Edge, Bnd_Box>> all_edges;
   for (int number = 1; number <= edges(after).Extent(); number++) {
     const TopoDS_Edge &edge = TopoDS::Edge(edges(after)(number));
@@ -88,7 +90,9 @@ void check_local_change(const Shape &before, const Shape &after, const BRepTools
   Faces fresh = all_of(after.whole, TopAbs_FACE);
   keep_if(fresh, [&](const TopoDS_Shape &face) { return ancestors.is_new(face); });
   bool are_sound = check_faces(before, fresh, ancestors);
-  check_clear(after, moved, ancestors);
+  Faces gone = all_of(before.whole, TopAbs_FACE);
+  keep_if(gone, [&](const TopoDS_Shape &face) { return !after.find(face) && history.Modified(face).IsEmpty(); });
+  check_clear(after, moved, gone, ancestors);
   check_shells_nest(after.whole, before);
   if (are_sound && before.valid.value_or(false)) after.valid = true;
   if (counts(before).solids == 0) return;

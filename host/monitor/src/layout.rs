@@ -78,7 +78,14 @@ impl<M> Registry<M> {
                     command: spec.id.clone(),
                     ..MenuItem::default()
                 };
-                layout.menu.extend(spec.menu.clone().map(item));
+                let is_placed = |item: &MenuItem| {
+                    let is_same = |placed: &MenuItem| {
+                        placed.menu == item.menu && placed.command == item.command
+                    };
+                    layout.menu.iter().any(is_same)
+                };
+                let unplaced = spec.menu.clone().map(item).filter(|item| !is_placed(item));
+                layout.menu.extend(unplaced);
             }
             for arrangement in &layer.arrangements {
                 match arrangement {

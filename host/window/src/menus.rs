@@ -177,20 +177,30 @@ impl Menus<'_> {
         chosen
     }
 
+    /// In columns, since there are more than a window is tall. The overlays have their own.
     fn switches(&self, ui: &mut Ui) -> Option<Intent> {
+        const ROWS: usize = 16;
         let layout = &self.mirror.catalog.layout;
-        layout
-            .panels
-            .iter()
-            .chain(&layout.overlays)
-            .fold(None, |chosen, pane| {
-                let switched = ui
-                    .checkbox(&mut pane.shown.clone(), tr(&pane.label))
-                    .clicked();
-                switched
-                    .then(|| Intent::ShowPane(pane.name.clone(), !pane.shown))
-                    .or(chosen)
-            })
+        let mut chosen = None;
+        ui.horizontal_top(|ui| {
+            for column in layout
+                .panels
+                .chunks(ROWS)
+                .chain(layout.overlays.chunks(ROWS))
+            {
+                ui.vertical(|ui| {
+                    for pane in column {
+                        if ui
+                            .checkbox(&mut pane.shown.clone(), tr(&pane.label))
+                            .clicked()
+                        {
+                            chosen = Some(Intent::ShowPane(pane.name.clone(), !pane.shown));
+                        }
+                    }
+                });
+            }
+        });
+        chosen
     }
 
     fn recent_files(&self, ui: &mut Ui) -> Option<Intent> {

@@ -35,7 +35,7 @@ struct Write {
     #[param(Any)]
     product: Product,
     /// As for file.export.
-    #[param(Boolean, default = true)]
+    #[param(Boolean, default = true, label = "PMI")]
     pmi: bool,
 }
 

@@ -2,14 +2,45 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_sdk::Result;
+use keryx_geometry::connected_components;
+use keryx_sdk::{Result, ensure};
 
 use crate::face_bridge::ffi::{DeletedFace, Tweak};
 use crate::recognize::{Border, Fillet};
 use crate::shape::indices;
-use crate::{Named, Shape, ShapeKind, Stamp, Sub, bridge};
+use crate::{Dimension, Named, Shape, ShapeKind, Stamp, Sub, bridge};
 
 impl Shape {
+    /// How many sets of faces hang together.
+    fn patch_count(&self) -> usize {
+        let links = self.subs(Dimension::Edge).filter_map(|edge| {
+            let sides = self.topology.above(edge);
+            Some([sides.first()?.index, sides.last()?.index])
+        });
+        BTreeSet::from_iter(connected_components(
+            self.subs(Dimension::Face).count(),
+            links,
+        ))
+        .len()
+    }
+
+    /// With the fillets that rest on them.
+    fn with_their_fillets(&self, faces: impl IntoIterator<Item = Sub>) -> Vec<Sub> {
+        Self::flood(faces, |face| {
+            self.fillets_beside(face, |_, fillet| fillet.supports.contains(&face))
+        })
+    }
+
+    fn fillets_beside(&self, face: Sub, test: impl Fn(Sub, &Fillet) -> bool) -> Vec<Sub> {
+        let smooth = self.borders(face).into_iter().filter(Border::is_smooth);
+        let mut neighbors = Vec::from_iter(smooth.map(|border| border.neighbor));
+        neighbors.retain(|&neighbor| {
+            self.fillet(neighbor)
+                .is_some_and(|fillet| test(neighbor, &fillet))
+        });
+        neighbors
+    }
+
     /// The two edges of a face that become one when it goes. A corner has none, and shrinks to a point. There is no answer
     /// for a face that is neither a strip nor a corner.
     fn rails(&self, face: Sub, deleted: &[Sub]) -> Option<Vec<Sub>> {
@@ -23,7 +54,9 @@ impl Shape {
                     .iter()
                     .any(|support| deleted.contains(support))
             {
-                return Some(fillet.sides.iter().map(|side| side[0].edge).collect());
+                let springs = fillet.sides.iter().map(|side| side[0]);
+                let rails = springs.chain(self.dividers(face)).map(|rail| rail.edge);
+                return Some(rails.collect());
             }
             // What it rolled around is gone, so the fillets at its ends meet in a miter.
             staying.retain(|border| !fillet.supports.contains(&border.neighbor));
@@ -59,7 +92,12 @@ impl Named {
             deleted: faces.iter().map(deleted).collect(),
             ..Tweak::default()
         };
-        self.tweaked(changes, &BTreeMap::new(), None, stamp)
+        let healed = self.tweaked(changes, &BTreeMap::new(), None, stamp)?;
+        ensure!(
+            healed.shape.patch_count() <= self.shape.patch_count(),
+            "the body would fall apart"
+        );
+        Ok(healed)
     }
 
     /// As it would be without exactly these faces, with those around them extended.
@@ -74,7 +112,27 @@ impl Named {
         })
     }
 
-    /// The same, where a bore stands for its whole hole, and a piece of a face for all of it.
+    /// With the pockets, bosses and grooves that they are the floors of. Any wall stands for a pocket that has no floor.
+    fn with_whole_features(&self, faces: Vec<Sub>) -> Result<BTreeSet<Sub>> {
+        let mut all = BTreeSet::from_iter(faces.iter().copied());
+        if faces.iter().all(|&face| self.shape.fillet(face).is_some()) {
+            return Ok(all);
+        }
+        for found in self.prismatic_features()? {
+            let handles = if found.floor.is_empty() {
+                &found.faces
+            } else {
+                &found.floor
+            };
+            if handles.iter().any(|face| faces.contains(face)) {
+                all.extend(found.faces);
+            }
+        }
+        all.extend(faces.iter().flat_map(|&face| self.shape.groove_walls(face)));
+        Ok(all)
+    }
+
+    /// The same, where a bore stands for its whole hole, a floor for its pocket, and a piece of a face for all of it.
     pub fn with_faces_deleted(&self, picked: &[Sub], stamp: Stamp) -> Result<Self> {
         let mut faces =
             BTreeSet::from_iter(picked.iter().flat_map(|&face| self.shape.whole_face(face)));
@@ -83,29 +141,23 @@ impl Named {
                 faces.extend(found.faces);
             }
         }
-        let fillets_beside = |face: Sub, test: &dyn Fn(Sub, &Fillet) -> bool| {
-            let smooth = self
-                .shape
-                .borders(face)
-                .into_iter()
-                .filter(Border::is_smooth);
-            let neighbors = smooth.map(|border| border.neighbor);
-            Vec::from_iter(neighbors.filter(|&neighbor| {
-                self.shape
-                    .fillet(neighbor)
-                    .is_some_and(|fillet| test(neighbor, &fillet))
-            }))
-        };
         // A fillet takes those that continue it, up to a corner.
         let faces = Shape::flood(faces, |face| match self.shape.fillet(face) {
-            Some(fillet) if !fillet.sides.is_empty() => fillets_beside(face, &|neighbor, other| {
-                !fillet.supports.contains(&neighbor) && !other.supports.contains(&face)
-            }),
+            Some(fillet) if !fillet.sides.is_empty() => {
+                self.shape.fillets_beside(face, |neighbor, other| {
+                    !fillet.supports.contains(&neighbor) && !other.supports.contains(&face)
+                })
+            }
             _ => Vec::new(),
         });
-        let faces = Shape::flood(faces, |face| {
-            fillets_beside(face, &|_, fillet| fillet.supports.contains(&face))
-        });
+        let faces = self.shape.with_their_fillets(faces);
+        self.shape.check_kind("faces", ShapeKind::Solid)?;
+        if let Ok(healed) = self.collapsed(&faces, stamp) {
+            return Ok(healed);
+        }
+        let faces = self
+            .shape
+            .with_their_fillets(self.with_whole_features(faces)?);
         self.without_and_healed(&faces, stamp).or_else(|why| {
             if !picked.iter().all(|&face| self.shape.fillet(face).is_some()) {
                 return Err(why);

@@ -126,10 +126,12 @@ impl Reshaping {
 
 impl Named {
     /// The corners of a turned tool for a hole without fillets, as radius and height, each with the faces that lead to it.
+    /// It begins `before` the hole's mouth, and ends `beyond` an open end.
     fn drill_outline(
         &self,
         cavity: &Cavity,
         reshaping: &Reshaping,
+        [before, beyond]: [f64; 2],
     ) -> Result<Vec<([f64; 2], Vec<Sub>)>> {
         let reach = self.shape.quick_bounds()?.reach(
             reshaping.transform.transform_point3(cavity.origin),
@@ -198,7 +200,7 @@ impl Named {
         let overrun = |corner: [f64; 2], is_square: bool| if is_square { 0.0 } else { corner[0] };
         let first = corners[0].0;
         corners[0].1.clear();
-        let lead = overrun(first, cavity.ends[0].is_square);
+        let lead = before + overrun(first, cavity.ends[0].is_square);
         if lead > 0.0 && segments[0].is_wall() {
             corners[0].0[1] -= lead;
         }
@@ -206,7 +208,7 @@ impl Named {
         if reshaping.through {
             corners[last].0[1] = reach.ahead + CLEARANCE;
         } else if !is_blind && segments[segments.len() - 1].is_wall() {
-            corners[last].0[1] += overrun(corners[last].0, cavity.ends[1].is_square);
+            corners[last].0[1] += beyond + overrun(corners[last].0, cavity.ends[1].is_square);
         }
         let [radius, bottom] = corners[last].0;
         if radius > 0.0 {
@@ -221,15 +223,15 @@ impl Named {
         Ok(corners)
     }
 
-    /// A hole that only grows is cut again. Any other is filled first.
-    fn redrilled_sharp(
+    /// The tool, and the role of the face at its end.
+    fn turned_drill(
         &self,
-        found: &FoundHole,
+        cavity: &Cavity,
         reshaping: &Reshaping,
+        overruns: [f64; 2],
         stamp: Stamp,
-    ) -> Result<Self> {
-        let cavity = &found.cavity;
-        let corners = self.drill_outline(cavity, reshaping)?;
+    ) -> Result<(Self, String)> {
+        let corners = self.drill_outline(cavity, reshaping, overruns)?;
         let numbers = [0.0, corners[0].0[1]]
             .into_iter()
             .chain(corners.iter().flat_map(|(corner, _)| *corner));
@@ -252,6 +254,17 @@ impl Named {
         }
         let mut drill = Self::with_names(made, &[], names, stamp);
         drill.notes = self.notes.clone();
+        Ok((drill, format!("drill{}", corners.len() - 1)))
+    }
+
+    /// A hole that only grows is cut again. Any other is filled first.
+    fn redrilled_sharp(
+        &self,
+        found: &FoundHole,
+        reshaping: &Reshaping,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        let cavity = &found.cavity;
         let only_grows = reshaping.transform == DAffine3::IDENTITY
             && reshaping.growth.iter().all(|&growth| growth >= 0.0)
             && reshaping
@@ -261,12 +274,28 @@ impl Named {
             true => None,
             false => Some(self.without_and_healed(&found.faces, stamp)?),
         };
-        let result = filled
-            .as_ref()
-            .unwrap_or(self)
-            .combined_locally(false, &drill, stamp)?;
-        // The drill's lid shows if it begins within the material.
-        let is_open = result.in_role(stamp, "drill0").is_empty();
+        let stock = filled.as_ref().unwrap_or(self);
+        let stays_through = found.hole.depth.is_none() && reshaping.sinking.is_none();
+        let is_plain = stays_through && cavity.segments.len() == 1;
+        let farthest = self.shape.quick_bounds()?.diagonal();
+        let mut overruns = [0.0; 2];
+        // An end of the drill shows where that is within the material. A through hole is carried on until it is out.
+        let (result, is_open) = loop {
+            let (drill, tip) = self.turned_drill(cavity, reshaping, overruns, stamp)?;
+            let result = stock.combined_locally(false, &drill, stamp)?;
+            let shows = |role: &str| !result.in_role(stamp, role).is_empty();
+            let (is_buried, is_blind) = (shows("drill0"), stays_through && shows(&tip));
+            if !(is_buried && is_plain || is_blind)
+                || overruns.iter().any(|&overrun| overrun > farthest)
+            {
+                break (result, !is_buried && !is_blind);
+            }
+            for (overrun, is_short) in overruns.iter_mut().zip([is_buried && is_plain, is_blind]) {
+                if is_short {
+                    *overrun = 1.5 * *overrun + found.hole.diameter / 2.0;
+                }
+            }
+        };
         let is_whole = result.shape.counts().solids == self.shape.counts().solids;
         ensure!(
             is_open && is_whole && !result.heirs(self, found.bore.iter().copied()).is_empty(),
@@ -416,6 +445,12 @@ impl Named {
         result.context("the hole cannot be changed so")
     }
 
+    pub fn has_threads(&self) -> bool {
+        let is_threaded = |note: &Note| matches!(note, Note::Hole(hole) if hole.thread.is_some());
+        self.notes.values().any(is_threaded)
+            && self.holes().iter().any(|found| found.hole.thread.is_some())
+    }
+
     /// Notes a thread on the holes that some faces are of. Its depth counts from their entry faces.
     pub fn with_thread(&self, faces: &[Sub], thread: &Thread, stamp: Stamp) -> Result<Self> {
         let mut result = self.same()?;
@@ -430,11 +465,16 @@ impl Named {
                 keryx_sdk::Value::from(thread.diameter - thread.pitch).plain(),
                 keryx_sdk::Value::from(found.hole.diameter).plain()
             );
+            let length = found
+                .details
+                .profile
+                .iter()
+                .map(|segment| segment.depths[1])
+                .fold(0.0, f64::max);
             ensure!(
                 thread
                     .depth
-                    .zip(found.hole.depth)
-                    .is_none_or(|(thread, hole)| thread <= hole),
+                    .is_none_or(|depth| depth <= found.hole.depth.unwrap_or(length) + 1e-6),
                 "the thread cannot be deeper than the hole"
             );
             let hole = Hole {

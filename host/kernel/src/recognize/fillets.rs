@@ -39,6 +39,27 @@ fn is_same_ball(radius: f64, other: f64) -> bool {
 }
 
 impl Shape {
+    /// The smooth ones that run along the path of its ball.
+    pub(crate) fn lengthwise_borders(&self, face: Sub) -> Vec<Border> {
+        let radius = self.form(face).ball_radius;
+        let mut borders = self.borders(face);
+        borders.retain(|border| {
+            let [across, along] = [border.near.curvature_across, border.near.curvature_along]
+                .map(|curvature| curvature * radius);
+            border.is_smooth() && (across - 1.0).abs() < 0.15 && (along - 1.0).abs() > 0.02
+        });
+        borders
+    }
+
+    /// Those of them that have another piece of its surface beyond.
+    pub(crate) fn dividers(&self, face: Sub) -> impl Iterator<Item = Border> {
+        let form = self.form(face);
+        let is_divider = move |border: &Border| {
+            border.neighbor != face && self.form(border.neighbor).has_surface_of(&form)
+        };
+        self.lengthwise_borders(face).into_iter().filter(is_divider)
+    }
+
     pub(crate) fn fillet(&self, face: Sub) -> Option<Fillet> {
         let form = self.form(face);
         let radius = form.ball_radius;
@@ -48,23 +69,28 @@ impl Shape {
         if radius == 0.0 || form.ball_arc > WIDEST_ARC {
             return None;
         }
-        let mut springs = self.borders(face);
-        springs.retain(|border| {
-            let [across, along, beyond] = [
-                border.near.curvature_across,
-                border.near.curvature_along,
-                border.far.curvature_across,
-            ]
-            .map(|curvature| curvature * radius);
-            border.is_smooth()
-                && (across - 1.0).abs() < 0.15
-                && (along - 1.0).abs() > 0.02
-                && (-1.05..0.95).contains(&beyond)
+        // Some systems split a fillet along its length.
+        let mut pieces = Self::flood([face], |piece| {
+            Vec::from_iter(self.dividers(piece).map(|border| border.neighbor))
         });
+        if pieces
+            .iter()
+            .map(|&piece| self.form(piece).ball_arc)
+            .sum::<f64>()
+            > FULL_ROUND
+        {
+            pieces = vec![face];
+        }
+        let mut springs = Vec::from_iter(
+            pieces
+                .iter()
+                .flat_map(|&piece| self.lengthwise_borders(piece)),
+        );
+        springs.retain(|border| (-1.05..0.95).contains(&(border.far.curvature_across * radius)));
         if springs.is_empty() {
             return None;
         }
-        springs.sort_by(|a, b| b.length.total_cmp(&a.length));
+        springs.sort_by(|a, b| b.length.total_cmp(&a.length).then(a.edge.cmp(&b.edge)));
         let supports = BTreeSet::from_iter(springs.iter().map(|spring| spring.neighbor));
         Some(Fillet {
             radius,
@@ -186,6 +212,14 @@ impl Shape {
             };
             let faces = self.fillet_chain_at(face);
             let fillets = Vec::from_iter(faces.iter().filter_map(|&link| self.fillet(link)));
+            // The pieces of a split fillet have the same sides.
+            let mut counted = BTreeSet::new();
+            let whole_fillets = fillets.iter().filter(|fillet| {
+                fillet
+                    .sides
+                    .first()
+                    .is_some_and(|side| counted.insert(side[0].edge))
+            });
             let mean_side = |fillet: &Fillet| {
                 let springs = fillet.sides.iter().flatten();
                 springs.map(|spring| spring.length).sum::<f64>() / fillet.sides.len().max(1) as f64
@@ -205,7 +239,7 @@ impl Shape {
                 is_convex: seed.radius > 0.0,
                 is_full_round: self.form(face).ball_arc > FULL_ROUND,
                 order: 1,
-                length: fillets.iter().map(mean_side).sum(),
+                length: whole_fillets.map(mean_side).sum(),
                 faces,
             });
         }

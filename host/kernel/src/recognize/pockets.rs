@@ -82,6 +82,27 @@ impl Shape {
         }
     }
 
+    /// The two flat walls of the turned groove that a face is the floor of, or none.
+    pub(crate) fn groove_walls(&self, floor: Sub) -> Vec<Sub> {
+        let form = self.form(floor);
+        if form.kind != SurfaceKind::Cylinder {
+            return Vec::new();
+        }
+        let pieces = self.whole_face(floor);
+        let mut rim = Vec::from_iter(pieces.iter().flat_map(|&piece| self.borders(piece)));
+        rim.retain(|border| !pieces.contains(&border.neighbor));
+        let is_walled = |border: &Border| {
+            border.is_concave() && self.form(border.neighbor).is_plane_across(form.axis())
+        };
+        match rim.iter().all(is_walled) {
+            true => rim
+                .iter()
+                .flat_map(|border| self.whole_face(border.neighbor))
+                .collect(),
+            false => Vec::new(),
+        }
+    }
+
     /// A floor has walls that rise from most of its outline.
     fn pocket_on(&self, floor: Vec<Sub>) -> Option<Outline> {
         let normal = self.form(floor[0]).axis();
@@ -136,6 +157,11 @@ impl Shape {
                         .filter(|&&other| is_outer_of(edge, other)),
                 );
             }
+            // A boss goes on past a groove.
+            next.extend(self.groove_walls(face));
+            let is_groove =
+                |&other: &Sub| !self.form(other).faces_axis && !self.groove_walls(other).is_empty();
+            next.extend(self.neighbors(face).into_iter().filter(is_groove));
             next
         });
         if faces.contains(&base) || !faces.iter().any(|&face| self.is_wall(face, normal)) {
@@ -289,7 +315,13 @@ impl Named {
         });
         let mut taken = BTreeSet::new();
         outlines.retain(|outline| {
-            let is_free = outline.is_boss || !outline.floor.iter().any(|face| taken.contains(face));
+            let mut walls = outline
+                .faces
+                .iter()
+                .filter(|face| !outline.floor.contains(face));
+            let is_step = outline.is_open && walls.all(|wall| taken.contains(wall));
+            let is_free = outline.is_boss
+                || !is_step && !outline.floor.iter().any(|face| taken.contains(face));
             if is_free && !outline.is_boss {
                 taken.extend(outline.faces.iter().copied());
             }

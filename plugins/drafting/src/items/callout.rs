@@ -113,15 +113,18 @@ fn seat_rows<'a>(
 pub fn draw(job: &Job) -> Result<Drawn> {
     let (view, standard) = (job.view()?, job.standard);
     let not_a_hole = || error!("on: expected the rim or the side of one hole");
-    let [hold] = &job.holds[..] else {
-        return Err(not_a_hole());
-    };
+    let hold = job.holds.first().ok_or_else(not_a_hole)?;
     let holes: Vec<Hole> = view.sight()?.ask(
         job.setting.host,
         "measure.holes",
         args! { of: view.of.clone() },
     )?;
     let hole = hole_held(&holes, view, hold).ok_or_else(not_a_hole)?;
+    let is_of_it =
+        |other: &Hold| hole_held(&holes, view, other).is_some_and(|its| std::ptr::eq(its, hole));
+    if !job.holds.iter().all(is_of_it) {
+        return Err(not_a_hole());
+    }
     let is_from_behind = view.frame.transform_vector3(hole.axis).z > 0.1;
     let sided = |row: String, is_at_mouth: bool| match is_at_mouth == is_from_behind {
         true => format!("{row} {}", standard.words.far_side),
