@@ -8,7 +8,7 @@ use keryx_extensions::Setup;
 use keryx_sdk::{Value, args, from_value};
 use keryx_session::Engine;
 
-use crate::{CLOCK, Quiet, compiled, json_of, lua, median, output_of, seconds, verdict};
+use crate::{CLOCK, Quiet, compiled, lua, median, output_of, seconds, verdict};
 
 const RUNS: usize = 5;
 
@@ -64,10 +64,12 @@ fn edits(folder: &Path) {
     let number = |row: &Value, key: &str| row.get(key).as_number().unwrap();
     let [at, axis] = ["at", "axis"].map(|key| from_value::<DVec3>(hole.get(key).clone()).unwrap());
     let (bore, wider) = (hole.get("faces"), 1.02 * number(&hole, "diameter"));
-    let entry = call(
-        "select.faces",
-        args! { near: at + 2.0 * wider * axis.any_orthonormal_vector() },
-    );
+    let facing: Vec<Value> = from_value(call("select.faces", args! { normal: -axis })).unwrap();
+    let area = |face: &Value| number(&call("measure.face", args! { face: face.clone() }), "area");
+    let entry = facing
+        .iter()
+        .max_by(|a, b| area(a).total_cmp(&area(b)))
+        .unwrap();
     let drill = call(
         "solid.cylinder",
         args! { at: at - axis, axis: axis, radius: wider / 2.0, height: wider },
@@ -95,9 +97,13 @@ fn edits(folder: &Path) {
     row("A hole's diameter", "solid.edit_hole", &|share| {
         args! { faces: bore.clone(), diameter: share * wider }
     });
-    row("A push of its entry face", "solid.offset_faces", &|share| {
-        args! { faces: entry.clone(), distance: 0.2 * share }
-    });
+    row(
+        "A push of the largest face on its side",
+        "solid.offset_faces",
+        &|share| {
+            args! { faces: entry.clone(), distance: 0.2 * share }
+        },
+    );
     row("A fillet's radius", "solid.edit_fillet", &|share| {
         args! { faces: fillet.get("faces").clone(), radius: 0.9 * share * number(&fillet, "radius") }
     });
@@ -105,11 +111,7 @@ fn edits(folder: &Path) {
 
 fn info(folder: &Path, part: &Path) {
     let peer = compiled(folder, "kernel_step");
-    let bare = median_of(|| {
-        json_of(Command::new(&peer).arg(part))["seconds"]
-            .as_f64()
-            .unwrap()
-    });
+    let bare = median_of(|| seconds(|| output_of(Command::new(&peer).arg(part).arg("once"))));
     let ours = median_of(|| {
         seconds(|| {
             output_of(

@@ -1,4 +1,5 @@
-// Open CASCADE's own STEP reader on a file, with what Keryx reads of it. Prints the seconds of the second reading.
+// Open CASCADE's own STEP reader on a file, with what Keryx reads of it. Prints the seconds of the second reading;
+// or with a further argument, only reads it once.
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <STEPCAFControl_Reader.hxx>
@@ -19,8 +20,9 @@ static double seconds(const char *path) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-int main(int, char **words) {
+int main(int count, char **words) {
   Message::DefaultMessenger()->ChangePrinters().Clear();
   seconds(words[1]);
+  if (count > 2) return 0;
   std::printf("{\"seconds\": %f}\n", seconds(words[1]));
 }

@@ -190,3 +190,20 @@ fn triangles_strips_and_fans_are_read_at_the_scale_of_their_file() {
     let stray = tessellated(&["TRIANGULATED_FACE('',#101,4,(),$,(),((1,3,5)))"]);
     assert_has(&super::refusal("a.stp", stray), "a point that it lacks");
 }
+
+#[test]
+fn what_the_file_will_lack_is_said() {
+    let sandbox = Sandbox::new();
+    sandbox.lua(
+        "local plate = cad.solid.box{ size = { 40, 30, 10 } }
+        cad.solid.tapped_hole{ target = plate, at = { 10, 15, 10 }, thread = 'M6' }
+        cad.solid.hole{ target = plate, at = { 30, 15, 10 }, diameter = 8 }
+        local bore = cad.select.faces{ near = { 34, 15, 5 } }
+        cad.pmi.dimension{ faces = bore, fit = 'H7', name = 'seat' } cad.solid.delete_faces{ faces = bore }
+        cad.file.save{ path = 'a.krx' }",
+    );
+    let [_, warnings] = sandbox.both(&["convert", "a.krx", "a.step"]);
+    assert_has(&warnings, "are written as plain holes");
+    assert_has(&warnings, "seat no longer fits the model");
+    assert!(!warnings.contains("panicked"), "{warnings}");
+}

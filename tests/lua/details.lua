@@ -17,7 +17,7 @@ follows("holes of every form, and their data", { 20, 26 }, function()
   cad.solid.tapped_hole(at(70, { thread = "m8", depth = 12, thread_depth = 10, tip = 90 }))
   cad.solid.chamfer{ edges = edge(plate, 13, 15, 16), distance = 1 }
   refused(cad.solid.counterbore, at(90, { head_diameter = 5 }), "narrower and deeper")
-  refused(cad.solid.tapped_hole, at(90, { thread = "M7" }), "such as M6")
+  refused(cad.solid.tapped_hole, at(90, { thread = "M13" }), "such as M6")
   refused(cad.solid.tapped_hole, at(90, { depth = 5, thread_depth = 6 }), "deeper than the hole")
   cad.solid.rotate{ target = plate, axis = "x", angle = 180 }
   return function(a)

@@ -288,3 +288,66 @@ case("a thread is declared on a supplier's hole", function()
   cad.solid.edit_hole{ faces = metric.faces, diameter = 9 }
   same(cad.measure.holes{}[2].thread, nil)
 end)
+
+for _, bore in ipairs{ 0, 10 } do
+  case("a groove's floor takes its walls, around a bore of " .. bore, function()
+    local shaft = cad.solid.cylinder{ radius = 15, height = 40 }
+    local groove = cad.solid.cut{ target = cad.solid.cylinder{ radius = 20, height = 3, at = { 0, 0, 20 } },
+      tool = cad.solid.cylinder{ radius = 12, height = 40 } }
+    cad.solid.cut{ target = shaft, tool = groove }
+    if bore > 0 then
+      cad.solid.hole{ target = shaft, at = { 0, 0, 40 }, diameter = bore }
+    end
+    local part = imported(shaft)
+    refused(cad.solid.restore, { faces = face(part, 12, 0, 21.5) })
+    cad.solid.delete_faces{ faces = face(part, 12, 0, 21.5) }
+    near(volume(part), 40 * pi * (225 - bore * bore / 4))
+    same(#cad.measure.faults{}, 0)
+  end)
+end
+
+case("a floor takes its pocket", function()
+  local part = pocketed()
+  cad.solid.delete_faces{ faces = face(part, 40, 30, 15) }
+  near({ volume(part), faces(part) }, { 80 * 60 * 30, 6 })
+end)
+
+case("a through hole stays through where the part is thicker", function()
+  local plate = cad.solid.unite{ target = box(60, 40, 6), tool = box(20, 40, 30, { 40, 0, -15 }) }
+  local part = imported(cad.solid.hole{ target = plate, at = { 10, 20, 6 }, diameter = 4 })
+  local before = volume(part)
+  cad.solid.edit_hole{ faces = face(part, 12, 20, 3), to = { 50, 20, 0 } }
+  near(volume(part), before - 4 * pi * 24)
+  assert(cad.measure.holes{}[1].through)
+end)
+
+case("a fillet that is split along its length is one fillet", function()
+  local half = 10 * math.sqrt(0.5)
+  local function arc(from, to)
+    local function at(angle) return { 30 + 10 * math.cos(math.rad(angle)), 20 + 10 * math.sin(math.rad(angle)), 0 } end
+    return cad.curve.arc{ from = at(from), through = at((from + to) / 2), to = at(to) }
+  end
+  local outline = cad.curve.join{ of = { kit.chain({ 30, 30, 0 }, { 0, 30, 0 }, { 0, 0, 0 }, { 40, 0, 0 },
+    { 40, 20, 0 }), arc(0, 45), arc(45, 90) } }
+  local part = imported(cad.solid.extrude{ profile = outline, height = 8 })
+  same(faces(part), 8)
+  local found = cad.measure.fillets{}
+  near({ #found, #found[1].faces, found[1].length, found[1].radius }, { 1, 2, 8, 10 })
+  cad.solid.offset_faces{ faces = face(part, 40, 5, 4), distance = 5 }
+  near(volume(part), 8 * (45 * 30 - CORNER * 100))
+  cad.solid.edit_fillet{ faces = face(part, 36 + half, 19 + half, 4), radius = 6 }
+  near(volume(part), 8 * (45 * 30 - CORNER * 36))
+  cad.solid.delete_faces{ faces = face(part, 44, 27, 4) }
+  near({ volume(part), faces(part) }, { 8 * 45 * 30, 6 })
+end)
+
+case("a thread must suit its hole", function()
+  local plate = cad.solid.hole{ target = box(40, 30, 6), at = { 20, 15, 6 }, diameter = 8.8 }
+  local bore = face(plate, 24.4, 15, 3)
+  refused(cad.solid.thread, { face = bore, thread = "M10", length = 20 }, "deeper than the hole")
+  refused(cad.solid.thread, { face = bore, thread = "M10-6g" }, "a bolt")
+  refused(cad.solid.thread, { face = bore, thread = "M10-LH" }, "left-hand")
+  cad.solid.thread{ face = bore, thread = "g 1/8" }
+  local thread = cad.measure.holes{}[1].thread
+  near({ thread.diameter, thread.pitch }, { 9.728, 25.4 / 28 })
+end)

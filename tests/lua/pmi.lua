@@ -117,8 +117,12 @@ case("one whose face is gone is lost, and one that the model contradicts has a f
     lost[#lost + 1] = row.lost and row.name or nil
   end
   same(table.concat(lost, " "), "bore place")
+  cad.file.export{ path = "lost.step" }
   cad.history.undo{}
   holds(12, 60)
+  cad.feature.edit{ feature = "side", set = { letter = "A" } }
+  kit.has(callouts().position.fault, "the model has no datum B")
+  kit.has(callouts().A.fault, "another datum has the letter A")
   cad.feature.edit{ feature = "bore", set = { nominal = 12.5 } }
   kit.has(callouts().diameter.fault, "it states 12.5, and the model has 12")
 end)

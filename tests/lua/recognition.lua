@@ -152,3 +152,18 @@ case("pockets, slots, bosses and walls", function()
   local walls = cad.measure.walls{ of = part }
   near({ walls[1].thickness, cad.measure.walls{ faces = face(part, 127, 30, 25) }[1].thickness }, { 1.5, 3 })
 end)
+
+case("a boss is as high as it stands past a groove, and a low rib between pockets is no slot", function()
+  local hub = cad.solid.unite{ target = box(80, 60, 20),
+    tool = cad.solid.cylinder{ at = { 60, 30, 20 }, radius = 10, height = 25 } }
+  local groove = cad.solid.cut{ target = cad.solid.cylinder{ radius = 15, height = 3, at = { 60, 30, 32 } },
+    tool = cad.solid.cylinder{ radius = 8, height = 60, at = { 60, 30, 0 } } }
+  cad.solid.cut{ target = hub, tool = groove }
+  cad.solid.cut{ target = hub, tool = box(35, 20, 20, { 5, 20, 8 }) }
+  cad.solid.unite{ target = hub, tool = box(5, 20, 7, { 20, 20, 8 }) }
+  local found = {}
+  for _, row in ipairs(cad.measure.pockets{}) do
+    found[row.kind] = row
+  end
+  near({ #cad.measure.pockets{}, found.boss.depth, found.boss.diameter, found.pocket.depth }, { 3, 25, 20, 12 })
+end)

@@ -27,7 +27,8 @@ impl Shape {
     /// With the fillets that rest on them.
     fn with_their_fillets(&self, faces: impl IntoIterator<Item = Sub>) -> Vec<Sub> {
         Self::flood(faces, |face| {
-            self.fillets_beside(face, |_, fillet| fillet.supports.contains(&face))
+            let resting = self.fillets_beside(face, |_, fillet| fillet.supports.contains(&face));
+            Vec::from_iter(resting.into_iter().flat_map(|piece| self.whole_face(piece)))
         })
     }
 

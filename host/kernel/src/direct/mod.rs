@@ -35,6 +35,9 @@ impl Shape {
                 self.rounding(neighbor)
                     .is_some_and(|fillet| is_corner || fillet.supports.contains(&face))
             });
+            if self.fillet(face).is_some() {
+                smooth.extend(self.dividers(face).map(|border| border.neighbor));
+            }
             smooth
         });
         let mut waiting =
