@@ -70,9 +70,10 @@ fn edits(folder: &Path) {
         .iter()
         .max_by(|a, b| area(a).total_cmp(&area(b)))
         .unwrap();
+    let span: [f64; 2] = from_value(hole.get("span").clone()).unwrap();
     let drill = call(
         "solid.cylinder",
-        args! { at: at - axis, axis: axis, radius: wider / 2.0, height: wider },
+        args! { at: at - axis, axis: axis, radius: wider / 2.0, height: span[1] + 1.0 },
     );
     // Each run differs a little, so that none is answered from the one that was undone.
     let mut share = 1.0;

@@ -4,7 +4,6 @@
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_MakeVertex.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
-#include <BRepGProp_Face.hxx>
 #include <IntTools_Context.hxx>
 #include <ShapeAnalysis_Surface.hxx>
 
@@ -14,7 +13,12 @@ namespace keryx {
 
 Spot spot_at(const TopoDS_Shape &face, const gp_Pnt2d &uv) {
   Spot spot;
-  BRepGProp_Face(TopoDS::Face(face)).Normal(uv.X(), uv.Y(), spot.point, spot.normal);
+  // Finding a face's bounds takes as long as its outline is. Only a spline needs them, to be on the right side of a crease.
+  BRepAdaptor_Surface surface(TopoDS::Face(face), false);
+  if (surface.GetType() > GeomAbs_Torus) surface.Initialize(TopoDS::Face(face));
+  gp_Vec along_u, along_v;
+  surface.D1(uv.X(), uv.Y(), spot.point, along_u, along_v);
+  spot.normal = face.Orientation() == TopAbs_REVERSED ? along_v.Crossed(along_u) : along_u.Crossed(along_v);
   if (spot.normal.Magnitude() > 1e-30) spot.normal.Normalize();
   return spot;
 }

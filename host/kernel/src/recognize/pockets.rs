@@ -230,6 +230,7 @@ impl Shape {
         let radii = Vec::from_iter(
             curved
                 .iter()
+                .filter(|&&wall| self.groove_walls(wall).is_empty())
                 .map(|&wall| self.form(wall).ball_radius.abs())
                 .filter(|&radius| radius > 0.0),
         );
