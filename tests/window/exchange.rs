@@ -59,3 +59,19 @@ fn a_suppliers_part_is_changed_and_toleranced_by_picking_its_faces() {
     let listed = "cad.file.open{ path = 'plate.krx' } local size = cad.pmi.list{}[1] print(('%.3f %s'):format(size.value, size.fit))";
     assert_eq!(window.sandbox.lua(listed).trim(), "14.000 H7");
 }
+
+#[test]
+fn a_click_takes_both_halves_of_a_split_face() {
+    let sandbox = Rc::new(Sandbox::new());
+    sandbox.lua(
+        "local function half(side) return cad.curve.arc{ from = { 10, 10, 0 }, through = { 10 * side, -10 * side, 0 }, to = { -10, -10, 0 } } end
+        cad.solid.extrude{ profile = cad.curve.join{ of = { half(1), half(-1) } }, height = 20 }
+        cad.file.save{ path = 'pin.krx' }",
+    );
+    let mut window = Window::start(sandbox, Some("pin.krx"), "");
+    window.click(&["Modify", "Faces", "Offset faces…"]);
+    window.click_model([10.0, -10.0, 10.0]);
+    assert!(window.shows("2 picked"), "{}", window.texts());
+    window.click_model([10.0, -10.0, 10.0]);
+    assert!(!window.shows(" picked"), "{}", window.texts());
+}

@@ -74,10 +74,24 @@ pub struct Mesh {
     /// Whether the shape is only triangles or annotation, and so has no geometry that a point could follow.
     pub is_plain: bool,
     pub faces: Vec<PatchId>,
+    /// The pieces of each round face that is split, such as the halves of a bore.
+    pub split_faces: Vec<Vec<u32>>,
     pub segments: Vec<[Vec3; 2]>,
     pub edges: Vec<Edge>,
     pub vertices: Vec<DVec3>,
     pub annotation: Option<Annotation>,
+}
+
+impl Mesh {
+    /// With the other pieces, if it is one of a split face.
+    pub fn whole(&self, part: Part) -> Vec<Part> {
+        let is_its =
+            |pieces: &&Vec<u32>| part.kind == PartKind::Face && pieces.contains(&part.index);
+        match self.split_faces.iter().find(is_its) {
+            Some(pieces) => pieces.iter().map(|&index| Part { index, ..part }).collect(),
+            None => vec![part],
+        }
+    }
 }
 
 /// What is painted over the picture. The faces of a mesh that has this are filled with ink, and not lit.

@@ -221,6 +221,18 @@ impl Mirror {
     }
 
     /// The instance that was hit, unless that is the part that is being worked on.
+    /// With the other pieces, if it is one of a split face.
+    pub fn whole(&self, pick: Pick) -> Vec<Pick> {
+        let parts = self
+            .scene
+            .model(pick.mesh)
+            .map_or(vec![pick.part], |model| model.mesh.whole(pick.part));
+        parts
+            .into_iter()
+            .map(|part| Pick { part, ..pick })
+            .collect()
+    }
+
     pub fn picked_instance(&self, hit: &Hit) -> Option<PickedInstance> {
         let part = self.scene.body(hit.instance.body)?.part;
         let is_at_origin = hit.instance.transform == DAffine3::IDENTITY;

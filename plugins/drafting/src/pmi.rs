@@ -15,8 +15,8 @@ use crate::standard::Standard;
 use crate::strokes::{Cramped, Drafter};
 use crate::text::{Block, MIDDLE, signs};
 
-/// The part's diagonal, in heights of a capital.
-const PART_SIZE: f64 = 58.0;
+/// The part's diagonal, in heights of a capital. Each callout makes the text smaller, from the first of these to the second.
+const PART_SIZES: [f64; 2] = [30.0, 58.0];
 /// How far from its face a callout stands that has been given no place, in the same heights.
 const STANDOFF: f64 = 7.0;
 /// Toward the eye, in the view that a part is first seen in.
@@ -474,7 +474,8 @@ fn marks(host: &Host, _: PmiMarks) -> Result<Vec<Mark>> {
     let mut studio = Studio {
         host,
         bounds: Bounds { min, max },
-        text_height: min.distance(max) / PART_SIZE,
+        text_height: min.distance(max)
+            / (PART_SIZES[0] + 1.5 * rows.len() as f64).min(PART_SIZES[1]),
         taken: Vec::new(),
     };
     let mut marks = Vec::new();

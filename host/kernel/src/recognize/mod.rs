@@ -247,6 +247,34 @@ impl Shape {
         })
     }
 
+    /// The pieces of each round face that is split. Only like neighbors are examined, so that this is quick.
+    pub fn split_round_faces(&self) -> keryx_sdk::Result<Vec<Vec<Sub>>> {
+        const ROUND: [&str; 4] = ["cylinder", "cone", "sphere", "torus"];
+        let faces = Vec::from_iter(self.subs(Dimension::Face));
+        let names: Vec<String> = faces
+            .iter()
+            .map(|&face| self.geometry_name(face))
+            .collect::<keryx_sdk::Result<_>>()?;
+        let (mut wholes, mut seen) = (Vec::new(), BTreeSet::new());
+        for (&face, name) in faces.iter().zip(&names) {
+            if !ROUND.contains(&name.as_str()) || seen.contains(&face) {
+                continue;
+            }
+            let pieces = Self::flood([face], |piece| {
+                let mut neighbors = self.neighbors(piece);
+                neighbors.retain(|&neighbor| {
+                    neighbor != piece
+                        && names[neighbor.index as usize] == *name
+                        && self.form(face).has_surface_of(&self.form(neighbor))
+                });
+                neighbors
+            });
+            seen.extend(pieces.iter().copied());
+            wholes.extend((pieces.len() > 1).then_some(pieces));
+        }
+        Ok(wholes)
+    }
+
     /// Whether the kernel has a face or an edge as a spline or the like, whatever it really is.
     pub(crate) fn is_stored_freeform(&self, sub: Sub) -> keryx_sdk::Result<bool> {
         let is_face = sub.dimension == Dimension::Face;

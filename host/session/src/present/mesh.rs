@@ -215,6 +215,10 @@ pub fn mesh_of(
         ..Mesh::default()
     };
     mesh.faces = faces.iter().map(|&(_, id)| id).collect();
+    for pieces in shape.split_round_faces()? {
+        mesh.split_faces
+            .push(pieces.iter().map(|piece| piece.index).collect());
+    }
     for edge in (0..shape.counts().edges).map(|index| Sub {
         dimension: Dimension::Edge,
         index,

@@ -38,7 +38,10 @@ pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Mark
         .map(|(id, ..)| id)
         .chain(mirror.outline.focus)
         .collect();
-    let chosen = selection.iter().map(Hit::pick).collect();
+    let chosen = selection
+        .iter()
+        .flat_map(|hit| mirror.whole(hit.pick()))
+        .collect();
     Marks {
         chosen,
         chosen_bodies,

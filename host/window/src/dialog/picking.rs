@@ -1,5 +1,7 @@
 //! Which of a dialog's parameters the next click goes to, and what it does there.
 
+use std::collections::HashSet;
+
 use std::sync::LazyLock;
 
 use keryx_protocol::messages::FeaturePoint;
@@ -151,7 +153,13 @@ impl Dialog {
 
     /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
     pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
+        let mut taken = HashSet::new();
         for hit in selection {
+            // The other piece of a split face would take it out again.
+            if taken.contains(&hit.pick()) {
+                continue;
+            }
+            taken.extend(mirror.whole(hit.pick()));
             if self.admits(hit, mirror) {
                 self.take(&Click::on(hit, Some(pixel)), mirror);
             }
@@ -386,14 +394,19 @@ impl Dialog {
         } else {
             param.max.unwrap_or(f64::INFINITY)
         };
+        let pieces = match most.is_finite() {
+            true => vec![pick],
+            false => mirror.whole(pick),
+        };
         match &mut self.entries[at] {
             Entry::Picks(picks) if picks.contains(&pick) && !is_probe => {
-                picks.retain(|other| *other != pick)
+                picks.retain(|other| !pieces.contains(other))
             }
             // One more than it can take pushes the oldest out, so a query answers for what was clicked last.
             Entry::Picks(picks) => {
                 picks.retain(|other| other.part.kind == pick.part.kind);
-                picks.push(pick);
+                picks.retain(|other| is_probe || !pieces.contains(other));
+                picks.extend(pieces);
                 picks.drain(..(picks.len() as f64 - most.max(1.0)).max(0.0) as usize);
                 if picks.len() as f64 >= most {
                     self.pick_next();
