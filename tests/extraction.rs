@@ -71,7 +71,6 @@ const NOT_MESSAGES: &[&str] = &[
     "name) not",
     "(representation_item)",
     "Unresolved Ref",
-    "the kernel gave up (",
     " is missing,",
     "the translator",
     "SELECT ",
@@ -126,7 +125,6 @@ const NOT_MESSAGES: &[&str] = &[
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[
-    "the kernel gave up ({})",
     "{} is missing, or cannot be read",
     "the translator gave up",
     "skipped",

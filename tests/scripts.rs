@@ -59,6 +59,7 @@ case_files!(
     direct,
     recognition,
     pmi,
+    blends,
     naming,
     points,
     inputs,

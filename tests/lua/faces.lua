@@ -28,12 +28,12 @@ follows("a fillet takes its chain, and may vary; a chamfer may be uneven", { 2, 
 end)
 
 case("a fillet that fails names its edge, and a radius that works", function()
-  local block = cad.solid.unite{ target = box(40, 30, 20), tool = box(10, 30, 3, { 40, 0, 0 }) }
-  local edges = { edge(block, 0, 15, 20), edge(block, 50, 15, 3), edge(block, 0, 15, 0) }
+  local block = cad.solid.unite{ target = box(40, 30, 20), tool = box(3, 30, 3, { 40, 0, 0 }) }
+  local edges = { edge(block, 0, 15, 20), edge(block, 43, 15, 3), edge(block, 0, 15, 0) }
   local _, message = pcall(cad.solid.fillet, { edges = edges, radius = 8 })
-  has(message, "edge through (50, 15, 3)")
+  has(message, "edge through (43, 15, 3)")
   local radius = tonumber(message:match("([%d.]+) would work"))
-  assert(radius >= 2.7 and radius < 3, message)
+  assert(radius >= 2.7 and radius <= 3, message)
   cad.solid.fillet{ edges = edges, radius = radius }
 end)
 

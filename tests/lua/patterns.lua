@@ -86,7 +86,7 @@ case("a run of features becomes a feature with inputs of its own", function()
   kit.reopen()
   same(#set("a", 12).failed, 0)
   near({ volume(), cad.measure.holes{}[1].at }, { expected(12), { 56, 25, 25 } })
-  refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 50 }, rise = 0.5 }, "Chamfer 1")
+  refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 50 }, rise = 0.5, width = 0.5 }, "Chamfer 1")
   refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 500 } }, "misses the body")
 end)
 
@@ -110,4 +110,18 @@ case("a pattern of a pattern has the original too", function()
   local hole = cad.solid.hole{ target = box(40, 40, 5, { -20, -20, 0 }), at = { 10, 10, 5 } }
   cad.solid.mirror_pattern{ features = cad.solid.mirror_pattern{ features = hole }, normal = "y" }
   near(volume(), 8000 - 180 * pi)
+end)
+
+kit.follows("a pocket is repeated with its fillets, and a pad with its draft", { 3, 2 }, function()
+  local plate = kit.box(120, 80, 15)
+  local pocket = cad.solid.pocket{ profile = kit.square(10, 30, 15), target = plate, depth = 10 }
+  local corners = cad.solid.fillet{ radius = 3, edges = { kit.edge(plate, 10, 10, 10), kit.edge(plate, 30, 10, 10),
+    kit.edge(plate, 30, 30, 10), kit.edge(plate, 10, 30, 10) } }
+  cad.solid.linear_pattern{ features = { pocket, corners }, count = "a", step = { 40, 0, 0 } }
+  local pad = cad.solid.pad{ profile = kit.square(50, 70, 15), target = plate, height = 10 }
+  local lean = cad.solid.draft{ faces = kit.face(plate, 70, 60, 20), neutral = kit.face(plate, 5, 5, 15), angle = 5 }
+  cad.solid.mirror_pattern{ features = { pad, lean }, normal = "x", at = { 40, 0, 0 } }
+  return function(a)
+    kit.near(kit.volume(plate), 144000 - a * (4000 - 360 * kit.CORNER) + 400 * (20 - 5 * kit.tan(5)))
+  end
 end)

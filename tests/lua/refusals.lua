@@ -38,11 +38,23 @@ case("an oversized blend is right or refused", function()
   for size = 1, 16 do
     cad.file.new{}
     local edges = cad.select.edges{ of = box(20, 10, 30), parallel = "z" }
-    if size < 5 then
-      kit.near(kit.volume(cad.solid.fillet{ edges = edges, radius = size }), 6000 - 120 * kit.CORNER * size ^ 2)
-    elseif size > 5 then
-      refused(cad.solid.fillet, { edges = edges, radius = size }, "solid.fillet", "radius")
-      refused(cad.solid.chamfer, { edges = edges, distance = size }, "solid.chamfer", "distance")
+    local slivers = {
+      fillet = function(x) return x < size and size - math.sqrt(size ^ 2 - (size - x) ^ 2) or 0 end,
+      chamfer = function(x) return math.max(0, size - x) end,
+    }
+    for kind, sliver in pairs(slivers) do
+      local args = { edges = edges, [kind == "fillet" and "radius" or "distance"] = size }
+      -- A quarter of the section, in thin strips.
+      local quarter = 0
+      for strip = 1, 20000 do
+        quarter = quarter + math.max(0, 5 - sliver((strip - 0.5) / 2000)) / 2000
+      end
+      local ok, fault = pcall(cad.solid[kind], args)
+      assert(ok or size > 10, fault)
+      if ok then
+        kit.near(kit.volume(), 120 * quarter, 1e-5)
+        cad.history.undo{}
+      end
     end
   end
 end)

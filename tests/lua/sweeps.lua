@@ -85,3 +85,31 @@ follows("lofts", { 4, 7 }, function()
     assert(volume(adapter) > frustum(400, pi * a * a, 10) * 0.99 and volume(adapter) < frustum(400, 4 * a * a, 10))
   end
 end)
+
+kit.follows("a loft keeps the holes of its sections, each in its place", { 40, 25 }, function()
+  local function section(z, outer, holes)
+    local sketch = cad.sketch.new{ offset = z }
+    cad.sketch.circle{ sketch = sketch, center = { 0, 0 }, radius = outer }
+    for _, hole in ipairs(holes) do
+      cad.sketch.circle{ sketch = sketch, center = { hole[1], 0 }, radius = hole[2] }
+    end
+    return sketch
+  end
+  local low = section(0, 25, { { -10, 6 }, { 10, 3 } })
+  kit.refused(cad.solid.loft, { sections = { low, section(9, 20, { { 0, 5 } }) } }, "as many holes")
+  local duct = cad.solid.loft{ sections = { low, section("a", 20, { { -8, 2 }, { 8, 5 } }) } }
+  return function(a)
+    kit.near(kit.volume(duct), math.pi * (kit.frustum(625, 400, a) - kit.frustum(36, 4, a) - kit.frustum(9, 25, a)),
+      1e-5)
+  end
+end)
+
+kit.case("a loft from a circle to a rectangle is symmetric, wherever the circle begins", function()
+  for _, turn in ipairs{ 0, 30, 100 } do
+    local round = cad.solid.rotate{ target = kit.circle(20), angle = turn }
+    local corners = kit.polygon({ -35, -15, 50 }, { 35, -15, 50 }, { 35, 15, 50 }, { -35, 15, 50 })
+    local duct = cad.solid.loft{ sections = turn == 30 and { corners, round } or { round, corners } }
+    local function gap(x, y) return cad.geometry.distance{ from = { x, y, 25 }, to = duct }.distance end
+    kit.near({ gap(-40, 25), gap(40, -25), gap(-12, 30) }, { gap(40, 25), gap(40, 25), gap(12, 30) }, 1e-4)
+  end
+end)

@@ -174,10 +174,6 @@ fn blended(
     edges: &[Selected],
     blend: &Blend,
 ) -> Result<ShapeHandle> {
-    reader.made(
-        word,
-        body.shape
-            .blend(&reader.chosen("edges", body, edges)?, blend)?,
-        &[body],
-    )
+    let edges = reader.chosen("edges", body, edges)?;
+    Ok(reader.hold(body.blended(&edges, blend, reader.stamp(word))?))
 }

@@ -16,6 +16,8 @@ bool is_stored_freeform(const Shape &shape, bool is_face, uint32_t index);
 
 Outcome tweak(const Shape &shape, const Tweak &changes, const Shape &replacement);
 Outcome swept_faces(const Shape &shape, rust::Slice<const uint32_t> faces, const Triple &travel);
+rust::Vec<uint32_t> tangent_chains(const Shape &shape, rust::Slice<const uint32_t> edges);
+Outcome swept_blend(const Shape &shape, rust::Slice<const uint32_t> edges, double radius, std::array<double, 2> distances, rust::Slice<const uint32_t> first_on);
 Outcome combine_locally(bool adds, const Shape &target, const Shape &tool);
 
 }  // namespace keryx

@@ -20,14 +20,6 @@ namespace keryx {
 size_t failed_allocations();
 // Only the first call does anything.
 void start_threads();
-
-inline const char *type_name(const Standard_Failure &failure) {
-#if OCC_VERSION_MAJOR < 8
-  return failure.DynamicType()->Name();
-#else
-  return failure.ExceptionType();
-#endif
-}
 }  // namespace keryx
 
 // Every call from Rust passes through here.
@@ -40,9 +32,9 @@ static void trycatch(Try &&work, Fail &&fail) noexcept {
     keryx::start_threads();
     work();
     if (keryx::failed_allocations() != failed_before) report("");
-  } catch (const Standard_Failure &failure) {
-    std::string text = failure.GetMessageString();
-    report(("the kernel gave up (" + (text.empty() ? keryx::type_name(failure) : text) + ")").c_str());
+  } catch (const Standard_Failure &) {
+    // Its own words name its classes, and tell a user nothing.
+    report("the kernel gave up");
   } catch (const std::exception &failure) {
     report(failure.what());
   } catch (...) {

@@ -1,17 +1,24 @@
 // Sheets and solids that are stretched over curves: along a path, through sections, at a draft, or across a border.
 #include <BRepAdaptor_Curve.hxx>
+#include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
+#include <BRepBuilderAPI_MakeWire.hxx>
+#include <BRepGProp.hxx>
 #include <BRepOffsetAPI_MakeDraft.hxx>
 #include <BRepOffsetAPI_MakeFilling.hxx>
 #include <BRepOffsetAPI_MakePipeShell.hxx>
 #include <BRepOffsetAPI_ThruSections.hxx>
 #include <BRepTools_WireExplorer.hxx>
+#include <ElCLib.hxx>
+#include <GProp_GProps.hxx>
 #include <GeomConvert.hxx>
 #include <GeomFill_BSplineCurves.hxx>
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
 #include <Geom_TrimmedCurve.hxx>
 #include <TopoDS_Iterator.hxx>
+#include <gp_Circ.hxx>
+#include <gp_Elips.hxx>
 
 #include "support.h"
 
@@ -62,13 +69,58 @@ Outcome sweep(const Shape &profile, const Shape &path, const Triple &up, bool so
   return outcome;
 }
 
+// A circle or an ellipse, cut where the corners of the next section point. The kernel would cut it by lengths from wherever
+// it begins, and so twist the loft.
+static std::optional<TopoDS_Wire> cut_toward(const TopoDS_Shape &round, const TopoDS_Shape &cornered) {
+  Faces sides = all_of(round, TopAbs_EDGE);
+  Shape other(cornered);
+  if (sides.size() != 1 || other.subs[0].Extent() < 3) return std::nullopt;
+  BRepAdaptor_Curve curve(TopoDS::Edge(sides[0]));
+  bool is_circle = curve.GetType() == GeomAbs_Circle;
+  if (!curve.IsClosed() || (!is_circle && curve.GetType() != GeomAbs_Ellipse)) return std::nullopt;
+  gp_Elips conic = is_circle ? gp_Elips(curve.Circle().Position(), curve.Circle().Radius(), curve.Circle().Radius()) : curve.Ellipse();
+  GProp_GProps outline;
+  BRepGProp::LinearProperties(cornered, outline);
+  std::vector<double> cuts;
+  for (int number = 1; number <= other.subs[0].Extent(); number++) {
+    gp_Vec arm(outline.CentreOfMass(), BRep_Tool::Pnt(TopoDS::Vertex(other.subs[0](number))));
+    cuts.push_back(ElCLib::Parameter(conic, conic.Location().Translated(arm)));
+  }
+  // Unless the corners go around once, they tell nothing.
+  double turned = 0, swept = 0;
+  for (const TopoDS_Shape &side : all_of(cornered, TopAbs_EDGE)) {
+    auto cut_at = [&](const TopoDS_Vertex &corner) { return cuts[other.find(corner)->index]; };
+    double turn = std::remainder(cut_at(TopExp::LastVertex(TopoDS::Edge(side), true)) - cut_at(TopExp::FirstVertex(TopoDS::Edge(side), true)), 2 * M_PI);
+    if (std::abs(turn) < 0.01) return std::nullopt;
+    turned += turn, swept += std::abs(turn);
+  }
+  if (std::abs(std::abs(turned) - 2 * M_PI) + std::abs(swept - 2 * M_PI) > 1e-6) return std::nullopt;
+  std::sort(cuts.begin(), cuts.end());
+  cuts.push_back(cuts.front() + 2 * M_PI);
+  BRepBuilderAPI_MakeWire arcs;
+  for (size_t at = 1; at < cuts.size(); at++)
+    arcs.Add(is_circle ? BRepBuilderAPI_MakeEdge(curve.Circle(), cuts[at - 1], cuts[at]) : BRepBuilderAPI_MakeEdge(conic, cuts[at - 1], cuts[at]));
+  return arcs.Wire();
+}
+
 Outcome loft(const Shape &sections, bool solid, bool ruled) {
   Shape copy = sections.copy();
   BRepOffsetAPI_ThruSections skin(solid, ruled, 1e-6);
-  for (const TopoDS_Shape &wire : all_of(copy.whole, TopAbs_WIRE)) skin.AddWire(TopoDS::Wire(wire));
+  const Faces given = all_of(copy.whole, TopAbs_WIRE);
+  Faces wires = given;
+  auto align = [&](size_t at, size_t next) {
+    if (auto cut = cut_toward(wires[at], wires[next])) wires[at] = *cut;
+  };
+  for (size_t at = 1; at < wires.size(); at++) align(at, at - 1);
+  for (size_t at = wires.size(); at-- > 1;) align(at - 1, at);
+  for (const TopoDS_Shape &wire : wires) skin.AddWire(TopoDS::Wire(wire));
   for (const TopoDS_Shape &tip : all_of(copy.whole, TopAbs_VERTEX, TopAbs_EDGE)) skin.AddVertex(TopoDS::Vertex(tip));
   skin.Build();
   Outcome outcome = skinned(skin, copy, solid);
+  for (size_t at = 0; at < wires.size(); at++)
+    for (const TopoDS_Shape &arc : wires[at].IsSame(given[at]) ? Faces() : all_of(wires[at], TopAbs_EDGE))
+      for (const TopoDS_Shape &made : skin.Generated(arc))
+        if (auto to = outcome.shape->find(made)) outcome.descents.push_back({0, *copy.find(all_of(given[at], TopAbs_EDGE)[0]), *to, true});
   check_no_crossing(*outcome.shape, all_of(outcome.shape->whole, TopAbs_FACE));
   return outcome;
 }

@@ -1,10 +1,11 @@
 //! Fillets and chamfers, and why one cannot be made.
 
 use glam::DVec3;
-use keryx_sdk::{Result, Value, bail, ensure};
+use keryx_sdk::{Error, Result, Value, bail, ensure, error};
 
 use crate::bridge::ffi;
 use crate::create::check_size;
+use crate::face_bridge::ffi::swept_blend;
 use crate::shape::indices;
 use crate::{Dimension, Made, Shape, ShapeKind, Sub};
 
@@ -19,6 +20,10 @@ pub enum Blend<'a> {
     Chamfer(f64),
     /// The first distance is on the faces.
     Uneven([f64; 2], &'a [Sub]),
+}
+
+fn none_is_sharp() -> Error {
+    error!("edges: none of them is a sharp edge between two faces")
 }
 
 fn two_digits(size: f64) -> f64 {
@@ -57,8 +62,14 @@ impl Blend<'_> {
             format!("{:?}", (&edges, &sizes, start, &faces)),
             move |raw| match (start, faces) {
                 (Some(start), _) => ffi::variable_fillet(raw, &edges, &sizes, &start.into()),
-                (_, Some(faces)) => ffi::chamfer(raw, &edges, sizes[0], sizes[1], &faces),
-                _ => ffi::fillet(raw, &edges, sizes[0]),
+                (_, Some(faces)) => {
+                    ffi::chamfer(raw, &edges, sizes[0], sizes[1], &faces).or_else(|why| {
+                        swept_blend(raw, &edges, 0.0, [sizes[0], sizes[1]], &faces).map_err(|_| why)
+                    })
+                }
+                _ => ffi::fillet(raw, &edges, sizes[0]).or_else(|why| {
+                    swept_blend(raw, &edges, sizes[0], [0.0; 2], &[]).map_err(|_| why)
+                }),
             },
         )?;
         match outcome {
@@ -99,8 +110,7 @@ impl Blend<'_> {
 }
 
 impl Shape {
-    /// Each edge takes along those that continue it smoothly.
-    pub fn blend(&self, edges: &[Sub], blend: &Blend) -> Result<Made> {
+    pub(crate) fn check_blend(&self, edges: &[Sub], blend: &Blend) -> Result<()> {
         ensure!(
             self.kind() > ShapeKind::Wire,
             "the {} is a wire, not a solid or a sheet",
@@ -118,9 +128,21 @@ impl Shape {
                 .iter()
                 .try_for_each(|&radius| check_size(name, radius).map(drop))?;
         }
-        let why = match blend.attempt(self, edges, check_size(name, size)?) {
-            Ok(Some(made)) => return Ok(made),
-            Ok(None) => bail!("edges: none of them is a sharp edge between two faces"),
+        check_size(name, size).map(drop)
+    }
+
+    /// Without the search for what is at fault.
+    pub(crate) fn blend_plainly(&self, edges: &[Sub], blend: &Blend) -> Result<Made> {
+        let made = blend.attempt(self, edges, blend.size().1)?;
+        made.ok_or_else(none_is_sharp)
+    }
+
+    /// Each edge takes along those that continue it smoothly.
+    pub fn blend(&self, edges: &[Sub], blend: &Blend) -> Result<Made> {
+        self.check_blend(edges, blend)?;
+        let (name, size) = blend.size();
+        let why = match blend.attempt(self, edges, size) {
+            Ok(made) => return made.ok_or_else(none_is_sharp),
             Err(why) => self.explain(why),
         };
         let (culprits, size) = (blend.culprits(self, edges), Value::from(size).plain());

@@ -114,6 +114,16 @@ pub mod ffi {
         fn tweak(shape: &Shape, changes: &Tweak, replacement: &Shape) -> Result<Outcome>;
         /// The solids that some faces sweep. Each face descends to its far end, and each edge generates a side.
         fn swept_faces(shape: &Shape, faces: &[u32], travel: &[f64; 3]) -> Result<Outcome>;
+        /// The sharp ones among some edges, with those that continue them smoothly.
+        fn tangent_chains(shape: &Shape, edges: &[u32]) -> Result<Vec<u32>>;
+        /// A fillet, or with a radius of 0 a chamfer, whose first distance is on the faces `first_on` if there are any.
+        fn swept_blend(
+            shape: &Shape,
+            edges: &[u32],
+            radius: f64,
+            distances: [f64; 2],
+            first_on: &[u32],
+        ) -> Result<Outcome>;
         /// A union or a cut that asks only the faces that it changes to be valid.
         fn combine_locally(adds: bool, target: &Shape, tool: &Shape) -> Result<Outcome>;
     }

@@ -5,6 +5,7 @@
 
 mod ahead;
 mod blend;
+mod blend_stages;
 mod boundary;
 #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
 mod bridge;
@@ -22,6 +23,7 @@ mod hidden;
 mod hole;
 mod likeness;
 mod locate;
+mod loft;
 mod loose;
 mod measure;
 mod mend;

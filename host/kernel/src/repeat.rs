@@ -16,6 +16,9 @@ use crate::{Dimension, Hole, Named, Origin, Shape, Stamp, Sub};
 /// Of all the copies together.
 const MAX_FACES: usize = 200_000;
 
+/// A point that is nearer a face is on it.
+const SHOWING: f64 = 1e-5;
+
 /// What a face is for. It stays with the face through later operations.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -146,17 +149,23 @@ impl Named {
             .transpose()
     }
 
-    /// A copy of a tool that has been found as the difference from a body, with the faces that it has from that noted.
-    pub fn fitted_to(&self, body: &Self, stamp: Stamp) -> Result<Self> {
+    /// A copy of a tool that has been found as the difference that a change made. Its faces that the body had `before`,
+    /// and no longer shows `after`, are noted.
+    pub fn fitted_to(&self, [before, after]: [&Self; 2], stamp: Stamp) -> Result<Self> {
         let mut copy = self.moved(DAffine3::IDENTITY, true, stamp)?;
-        for face in self.heirs(body, body.shape.subs(Dimension::Face)) {
-            copy.notes.extend(
-                copy.origins(face)
-                    .to_vec()
-                    .into_iter()
-                    .map(|origin| (origin, Note::Fitted)),
-            );
+        let (mut hidden, mut shown) = (Vec::new(), Vec::new());
+        for face in self.heirs(before, before.shape.subs(Dimension::Face)) {
+            let heirs = after.heirs(self, [face]);
+            let nearest = after.shape.nearest(&heirs, self.shape.spot_on(face)?)?;
+            match nearest.is_some_and(|(_, gap)| gap < SHOWING) {
+                true => shown.extend_from_slice(copy.origins(face)),
+                false => hidden.extend_from_slice(copy.origins(face)),
+            }
         }
+        // A face that has only leaned has one name for what it was and what it is.
+        hidden.retain(|origin| !shown.contains(origin));
+        copy.notes
+            .extend(hidden.into_iter().map(|origin| (origin, Note::Fitted)));
         Ok(copy)
     }
 

@@ -35,7 +35,7 @@ pub struct Extrusion<'a> {
     pub sheet: bool,
 }
 
-fn all(shapes: Vec<Named>, stamp: Stamp) -> Result<Named> {
+pub(crate) fn all(shapes: Vec<Named>, stamp: Stamp) -> Result<Named> {
     let shapes: Vec<Rc<Named>> = shapes.into_iter().map(Rc::new).collect();
     let whole = Named::together(&shapes, stamp)?;
     drop(shapes);
@@ -245,8 +245,8 @@ impl Named {
         })
     }
 
-    /// A solid for each of a profile's loops, with those of the holes taken out.
-    fn by_loops(&self, stamp: Stamp, solid: impl Fn(&Self, bool) -> Result<Self>) -> Result<Self> {
+    /// A profile's loops, the largest first, each with whether it is a hole.
+    pub(crate) fn loops(&self, stamp: Stamp) -> Result<Vec<(bool, Self)>> {
         let region = Self::new(self.shape.fill()?, &[self], stamp);
         let mut rings = Vec::new();
         for ring in region.borders(stamp)?.chains(stamp)? {
@@ -259,8 +259,15 @@ impl Named {
             ));
         }
         rings.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(Vec::from_iter(
+            rings.into_iter().map(|(_, is_hole, ring)| (is_hole, ring)),
+        ))
+    }
+
+    /// A solid for each of a profile's loops, with those of the holes taken out.
+    fn by_loops(&self, stamp: Stamp, solid: impl Fn(&Self, bool) -> Result<Self>) -> Result<Self> {
         let mut whole: Option<Self> = None;
-        for (_, is_hole, ring) in rings {
+        for (is_hole, ring) in self.loops(stamp)? {
             let (own, operation) = (
                 solid(&ring, is_hole)?,
                 if is_hole {
@@ -478,42 +485,5 @@ impl Named {
         } else {
             self.by_loops(stamp, |ring, _| along(ring))
         }
-    }
-
-    /// Through curves in order, and then to any `tip`.
-    pub fn loft(
-        sections: &[Rc<Self>],
-        tip: Option<DVec3>,
-        ruled: bool,
-        sheet: bool,
-        stamp: Stamp,
-    ) -> Result<Self> {
-        ensure!(
-            sections.len() + usize::from(tip.is_some()) >= 2,
-            "sections: at least two are needed"
-        );
-        let mut wires = Vec::new();
-        for section in sections {
-            let wire = section.joined(stamp)?;
-            if !sheet {
-                wire.shape.profile_normal()?;
-            }
-            wires.push(wire);
-        }
-        let closed: Vec<bool> = wires
-            .iter()
-            .map(|wire| Ok(wire.shape.only_path()?.is_closed()))
-            .collect::<Result<_>>()?;
-        ensure!(
-            closed.iter().all(|&own| own == closed[0]),
-            "sections: all must be closed, or all open"
-        );
-        wires.extend(
-            tip.map(crate::point)
-                .transpose()?
-                .map(|point| Self::new(point, &[], stamp)),
-        );
-        let sections = all(wires, stamp)?;
-        sections.after(ffi::loft(sections.shape.exact()?, !sheet, ruled), stamp)
     }
 }

@@ -125,7 +125,7 @@ impl Reader {
                 "the faces of {name} have been moved or changed since; repeat it before that"
             );
             if has_kept_none {
-                tool.shape = tool.shape.fitted_to(&before, stamp)?.into();
+                tool.shape = tool.shape.fitted_to([&before, &after], stamp)?.into();
             }
         }
         Ok(tools)

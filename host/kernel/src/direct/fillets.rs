@@ -57,7 +57,7 @@ impl Named {
         }
         let made = self
             .shape
-            .blend(&Vec::from_iter(edges), &Blend::Fillet(radius))?;
+            .blend_plainly(&Vec::from_iter(edges), &Blend::Fillet(radius))?;
         let rounded = Self::new(made, &[self], stamp);
         let old_faces = rounded.heirs(self, self.shape.subs(Dimension::Face));
         let mut names = Vec::new();
@@ -81,7 +81,7 @@ impl Named {
     }
 
     /// Makes an edit while some fillets are off. Those in `resized` come back with its radius, or not at all if that is 0.
-    pub(super) fn with_fillets_off(
+    pub(crate) fn with_fillets_off(
         &self,
         fillets: &[Sub],
         resized: &BTreeMap<Sub, f64>,
