@@ -4445,6 +4445,13 @@ cad.select = {}
 ---@field parallel? keryx.Number[]|keryx.Vector|keryx.Place|string Takes only straight edges along this direction.
 ---@field open? boolean Takes only those with a face on one side, or only the others.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
+---@field made_by? keryx.Element|string|(keryx.Element|string)[] Takes only those of the faces that these features made.
+---@field geometry? "plane"|"cylinder"|"cone"|"sphere"|"torus"|"line"|"circle"|"ellipse"|"freeform" Takes only those of this geometry. One of plane, cylinder, cone, sphere, torus, line, circle, ellipse, freeform.
+---@field radius? keryx.Number Takes only round ones of this radius. Above 0.
+---@field convex? boolean Takes only outer corners and bulges, or only inner corners and hollows.
+---@field min? keryx.Number[]|keryx.Vector|keryx.Place Takes only those whose centroids have at least these coordinates.
+---@field max? keryx.Number[]|keryx.Vector|keryx.Place Takes only those whose centroids have at most these coordinates.
+---@field sort? "x"|"y"|"z"|"size"|"radius" Orders them, the least first: by a coordinate of the centroid, by area or length, or by radius. One of x, y, z, size, radius.
 
 ---Returns a list of references to edges.
 ---@param args keryx.args.select.edges
@@ -4465,6 +4472,12 @@ function cad.select.element(args) end
 ---@field made_by? keryx.Element|string|(keryx.Element|string)[] Takes only those that these features made.
 ---@field command? string Takes only those made by features of this kind, such as solid.fillet.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
+---@field geometry? "plane"|"cylinder"|"cone"|"sphere"|"torus"|"line"|"circle"|"ellipse"|"freeform" Takes only those of this geometry. One of plane, cylinder, cone, sphere, torus, line, circle, ellipse, freeform.
+---@field radius? keryx.Number Takes only round ones of this radius. Above 0.
+---@field convex? boolean Takes only outer corners and bulges, or only inner corners and hollows.
+---@field min? keryx.Number[]|keryx.Vector|keryx.Place Takes only those whose centroids have at least these coordinates.
+---@field max? keryx.Number[]|keryx.Vector|keryx.Place Takes only those whose centroids have at most these coordinates.
+---@field sort? "x"|"y"|"z"|"size"|"radius" Orders them, the least first: by a coordinate of the centroid, by area or length, or by radius. One of x, y, z, size, radius.
 
 ---Returns a list of references to faces.
 ---@param args keryx.args.select.faces

@@ -234,3 +234,22 @@ case("a feature built on geometry follows it, and its faces keep their names", f
   near(kit.volume(lip), 18 * (4 - 0.125))
   refused(cad.test.lip, { around = { 1, 2, 3 } }, "point")
 end)
+
+kit.case("faces and edges are filtered and sorted by their geometry", function()
+  local plate = cad.solid.unite{ target = kit.box(60, 40, 10), tool = kit.box(10, 40, 20, { 0, 0, 10 }) }
+  local big = cad.solid.hole{ target = plate, at = { 45, 20, 10 }, diameter = "0.5 in" }
+  cad.solid.hole{ target = plate, at = { 25, 20, 10 }, diameter = 6 }
+  cad.solid.fillet{ edges = cad.select.edges{ parallel = "z", min = { 60, 0, 0 } }, radius = 3 }
+  local faces, edges = cad.select.faces, cad.select.edges
+  kit.near({ #faces{ geometry = "cylinder" }, #faces{ radius = 3 }, #faces{ radius = 3, convex = false } }, { 4, 3, 1 })
+  kit.near({ #faces{ radius = "0.25 in" }, #edges{ made_by = big, geometry = "circle" } }, { 1, 2 })
+  kit.near({ #edges{ convex = false }, cad.measure.edge{ edge = edges{ convex = false } }.centroid },
+    { 1, { 10, 20, 10 } })
+  kit.same(#edges{ geometry = "circle", min = { 0, 0, 10 }, max = { 50, 40, 10 } }, 2)
+  local upward, bores = faces{ normal = "z", sort = "z" }, faces{ convex = false, sort = "radius" }
+  kit.near({ cad.measure.face{ face = upward[2] }.centroid[3], cad.measure.face{ face = bores[2] }.radius },
+    { 30, 6.35 })
+  kit.near(cad.measure.face{ face = faces{ geometry = "plane", sort = "size" }[1] }.area, 340)
+  kit.near(cad.measure.face{ face = faces{ radius = 6.35, near = { 22, 20, 5 } } }.radius, 6.35)
+  kit.refused(faces, { geometry = "circle" }, "select.edges")
+end)

@@ -36,6 +36,7 @@ mod select;
 mod settings;
 mod shape;
 mod sheet;
+mod sieve;
 mod size;
 mod sweep;
 mod table;

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 use keryx_extensions::Event;
-use keryx_kernel::{Dimension, Geometry, Origin};
+use keryx_kernel::{Dimension, Geometry, Origin, Sub};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Reader, Selected, flattened};
 use keryx_sdk::{Command, Context, Id, ParamSpec, Result, Value, args, to_value};
 use serde::Deserialize;
+
+use crate::sieve::Sieve;
 
 /// How far two unit vectors may differ and still count as one direction.
 const SAME_DIRECTION: f64 = 1e-6;
@@ -44,6 +46,9 @@ struct SelectFaces {
     /// Selects in the model as it was before this feature.
     #[param(Feature)]
     before: Option<Id>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    sieve: Sieve,
 }
 
 fn faces(reader: &Reader, args: SelectFaces) -> Result<Vec<Selected>> {
@@ -54,6 +59,7 @@ fn faces(reader: &Reader, args: SelectFaces) -> Result<Vec<Selected>> {
         made_by,
         command,
         before,
+        sieve,
     } = args;
     select(
         reader,
@@ -65,6 +71,7 @@ fn faces(reader: &Reader, args: SelectFaces) -> Result<Vec<Selected>> {
             made_by,
             command,
             before,
+            sieve,
             ..Filter::default()
         },
     )
@@ -89,6 +96,12 @@ struct SelectEdges {
     /// Selects in the model as it was before this feature.
     #[param(Feature)]
     before: Option<Id>,
+    /// Takes only those of the faces that these features made.
+    #[param(Features)]
+    made_by: Option<Vec<Id>>,
+    #[param(flatten)]
+    #[serde(flatten)]
+    sieve: Sieve,
 }
 
 fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
@@ -98,6 +111,8 @@ fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
         parallel,
         open,
         before,
+        made_by,
+        sieve,
     } = args;
     select(
         reader,
@@ -108,6 +123,8 @@ fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
             parallel,
             open,
             before,
+            made_by,
+            sieve,
             ..Filter::default()
         },
     )
@@ -203,9 +220,11 @@ struct Filter {
     command: Option<String>,
     open: Option<bool>,
     before: Option<Id>,
+    sieve: Sieve,
 }
 
 fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<Selected>> {
+    filter.sieve.check(dimension)?;
     let mut placed = Vec::new();
     reader.before(filter.before, || {
         reader.visit_bodies_in_view(filter.of.as_deref(), |body, paths| {
@@ -224,10 +243,15 @@ fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<S
                 .as_ref()
                 .is_none_or(|makers| makers.contains(&Id(origin.maker)))
         };
-        let mut subs: Vec<_> = shape
-            .subs(dimension)
-            .filter(|&sub| placed.shape.origins(sub).iter().any(is_wanted))
-            .collect();
+        let is_made = |sub: Sub| placed.shape.origins(sub).iter().any(is_wanted);
+        let mut subs = Vec::from_iter(shape.subs(dimension));
+        if dimension == Dimension::Edge && is_filtered {
+            let faces = shape.subs(Dimension::Face).filter(|&face| is_made(face));
+            let borders = BTreeSet::from_iter(faces.flat_map(|face| shape.edges_of(face)));
+            subs.retain(|edge| borders.contains(edge));
+        } else {
+            subs.retain(|&sub| is_made(sub));
+        }
         subs.retain(|&sub| filter.open.is_none_or(|open| shape.is_border(sub) == open));
         if let Some(wanted) = filter
             .normal
@@ -247,20 +271,23 @@ fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<S
             });
             subs.retain(|&sub| shape.geometry(sub).is_ok_and(agrees));
         }
+        let mut ranked = Vec::new();
+        for sub in subs {
+            let rank = filter.sieve.rank(shape, sub, placed.transform)?;
+            ranked.extend(rank.map(|rank| (rank, instance, sub)));
+        }
         match filter.near {
             Some(point) => {
+                let subs = Vec::from_iter(ranked.iter().map(|(.., sub)| *sub));
                 let nearest = shape.nearest(&subs, back.transform_point3(point))?;
                 found.extend(nearest.map(|(sub, distance)| (distance, instance, sub)));
             }
-            None => found.extend(subs.into_iter().map(|sub| (0.0, instance, sub))),
+            None => found.extend(ranked),
         }
     }
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
     if filter.near.is_some() {
-        found = found
-            .into_iter()
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .into_iter()
-            .collect();
+        found.truncate(1);
     }
     let mut seen = BTreeSet::new();
     found.retain(|(_, (placed, [path, _]), sub)| seen.insert((placed.body, path, *sub)));

@@ -36,13 +36,6 @@ impl Shape {
         Ok(sets)
     }
 
-    fn is_concave_edge(&self, edge: Sub) -> bool {
-        let borders = self.borders(self.topology.above(edge)[0]);
-        borders
-            .iter()
-            .any(|border| border.edge == edge && border.angle < 0.0)
-    }
-
     /// Fillets of a radius that some edges end at.
     fn fillets_met(&self, edges: &[Sub], radius: f64) -> Vec<Sub> {
         let ends = edges.iter().flat_map(|&edge| self.topology.below(edge));
@@ -131,7 +124,7 @@ impl Named {
         }
         let (concave, convex): (Vec<Sub>, Vec<Sub>) = edges
             .iter()
-            .partition(|&&edge| self.shape.is_concave_edge(edge));
+            .partition(|&&edge| self.shape.is_convex(edge) == Some(false));
         if !concave.is_empty() && !convex.is_empty() {
             return self
                 .blended_in_stages(&[&concave, &convex], blend, stamp)

@@ -247,6 +247,22 @@ impl Shape {
         })
     }
 
+    /// Whether an edge is an outer corner, or a round face a bulge. There is no answer for one that is smooth or flat.
+    pub fn is_convex(&self, sub: Sub) -> Option<bool> {
+        if sub.dimension == Dimension::Edge {
+            let borders = self.borders(*self.topology.above(sub).first()?);
+            let border = borders
+                .iter()
+                .find(|border| border.edge == sub && !border.is_smooth())?;
+            return Some(border.angle > 0.0);
+        }
+        let form = self.form(sub);
+        match form.kind {
+            SurfaceKind::Cone => Some(!form.faces_axis),
+            _ => (form.ball_radius != 0.0).then_some(form.ball_radius > 0.0),
+        }
+    }
+
     /// The pieces of each round face that is split. Only like neighbors are examined, so that this is quick.
     pub fn split_round_faces(&self) -> keryx_sdk::Result<Vec<Vec<Sub>>> {
         const ROUND: [&str; 4] = ["cylinder", "cone", "sphere", "torus"];
