@@ -88,7 +88,7 @@ fn a_sweep_writes_each_variant_and_records_those_that_fail() {
     let sandbox = bar();
     sandbox.write(
         "rows.csv",
-        "Name;LENGTH [cm];side\r\nshort;2,5;10\r\n../thin;4;3\r\n=odd;4;ten\r\nlong;8;12\r\n",
+        "Name;LENGTH [cm];side\r\nshort;2,5;10\r\n../thin;4;1\r\n=odd;4;ten\r\nlong;8;12\r\n",
     );
     let output = sandbox.output(&["sweep", "bar.krx", "rows.csv"]);
     assert_eq!(output.status.code(), Some(1));

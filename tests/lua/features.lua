@@ -25,6 +25,7 @@ end)
 
 case("a later feature that fails is marked and passed through, and recovers", function()
   local plate = drilled()
+  cad.feature.edit{ feature = "lead", set = { distance = "d * d / 16" } }
   same(set("d", 29.5).failed[1].name, "lead")
   same(statuses(), "ok ok failed")
   near(volume(plate), 12000 - 10 * pi * 14.75 ^ 2)

@@ -158,7 +158,7 @@ case("nothing is written from a model with a failed feature, and a deferred one 
   cad.solid.fillet{ name = "soft", edges = kit.edge(body, 0, 0, 5), radius = "radius" }
   update()
   local old = files()
-  set("radius", 30)
+  set("radius", 300)
   local report = cad.feature.update{}
   same(report.failed[1].name, "soft")
   same(#report.done, 0)

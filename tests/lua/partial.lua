@@ -40,7 +40,8 @@ case("bodies that are worked on side by side each get their own result, or their
   local blocks = {}
   for i = 1, 4 do
     blocks[i] = box(10 * i, 30, 10)
-    cad.solid.fillet{ name = "f" .. i, edges = cad.select.edges{ of = blocks[i], parallel = "z" }, radius = "r" }
+    local radius = i == 1 and "r * r" or "r"
+    cad.solid.fillet{ name = "f" .. i, edges = cad.select.edges{ of = blocks[i], parallel = "z" }, radius = radius }
     cad.solid.shell{ open = kit.face(blocks[i], 5, 15, 10), thickness = 1 }
   end
   local report = set("r", 6)

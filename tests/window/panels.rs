@@ -198,7 +198,7 @@ fn an_assembly_shows_quantities_and_failures_and_hides_an_instance_or_a_part() {
     let mut window = Window::start(Rc::new(Sandbox::new()), None, "");
     window.click(&["Flanges"]);
     assert!(window.shows("Bolt ×6"));
-    window.enter("circle", "15");
+    window.enter("circle", "5");
     assert!(window.shows("Flange (failed)") && window.shows("Dismiss"));
     window.press(Modifiers::COMMAND, Key::Z);
     assert!(!window.shows("(failed)") && !window.shows("Dismiss"));
