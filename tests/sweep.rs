@@ -127,7 +127,7 @@ fn a_sweep_writes_each_variant_and_records_those_that_fail() {
             .len()
             <= 12
     );
-    sandbox.write("rows.csv", "name,side (-)\nshort,3\n");
+    sandbox.write("rows.csv", "name,side (-)\nshort,1\n");
     sandbox.refused(&["sweep", "bar.krx", "rows.csv", "--only", "Shape"]);
     assert!(
         !sandbox.path("sweep/short/bar.step").exists()
