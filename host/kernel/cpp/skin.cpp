@@ -69,8 +69,8 @@ Outcome sweep(const Shape &profile, const Shape &path, const Triple &up, bool so
   return outcome;
 }
 
-// A circle or an ellipse, cut where the corners of the next section point. The kernel would cut it by lengths from wherever
-// it begins, and so twist the loft.
+// A circle or an ellipse, cut where the corners of the next section point, if that is parallel. The kernel would cut it by
+// lengths from wherever it begins, and so twist the loft.
 static std::optional<TopoDS_Wire> cut_toward(const TopoDS_Shape &round, const TopoDS_Shape &cornered) {
   Faces sides = all_of(round, TopAbs_EDGE);
   Shape other(cornered);
@@ -84,6 +84,7 @@ static std::optional<TopoDS_Wire> cut_toward(const TopoDS_Shape &round, const To
   std::vector<double> cuts;
   for (int number = 1; number <= other.subs[0].Extent(); number++) {
     gp_Vec arm(outline.CentreOfMass(), BRep_Tool::Pnt(TopoDS::Vertex(other.subs[0](number))));
+    if (std::abs(arm.Dot(gp_Vec(conic.Axis().Direction()))) > APPROXIMATION) return std::nullopt;
     cuts.push_back(ElCLib::Parameter(conic, conic.Location().Translated(arm)));
   }
   // Unless the corners go around once, they tell nothing.
@@ -103,13 +104,13 @@ static std::optional<TopoDS_Wire> cut_toward(const TopoDS_Shape &round, const To
   return arcs.Wire();
 }
 
-Outcome loft(const Shape &sections, bool solid, bool ruled) {
+static Outcome lofted(const Shape &sections, bool solid, bool ruled, bool aligns) {
   Shape copy = sections.copy();
   BRepOffsetAPI_ThruSections skin(solid, ruled, 1e-6);
   const Faces given = all_of(copy.whole, TopAbs_WIRE);
   Faces wires = given;
   auto align = [&](size_t at, size_t next) {
-    if (auto cut = cut_toward(wires[at], wires[next])) wires[at] = *cut;
+    if (auto cut = aligns ? cut_toward(wires[at], wires[next]) : std::nullopt) wires[at] = *cut;
   };
   for (size_t at = 1; at < wires.size(); at++) align(at, at - 1);
   for (size_t at = wires.size(); at-- > 1;) align(at - 1, at);
@@ -123,6 +124,14 @@ Outcome loft(const Shape &sections, bool solid, bool ruled) {
         if (auto to = outcome.shape->find(made)) outcome.descents.push_back({0, *copy.find(all_of(given[at], TopAbs_EDGE)[0]), *to, true});
   check_no_crossing(*outcome.shape, all_of(outcome.shape->whole, TopAbs_FACE));
   return outcome;
+}
+
+Outcome loft(const Shape &sections, bool solid, bool ruled) {
+  try {
+    return lofted(sections, solid, ruled, true);
+  } catch (...) {
+    return lofted(sections, solid, ruled, false);
+  }
 }
 
 Outcome draft_sheet(const Shape &curve, const Triple &direction, double radians, double height) {
