@@ -31,6 +31,13 @@ struct Picked {
 }
 
 impl Picked {
+    fn moved(&self, reader: &Reader, word: &str, motion: Motion) -> Result<ShapeHandle> {
+        self.changed(reader, word, |body, faces, stamp| {
+            let edited = body.with_faces_moved(faces, motion, stamp)?;
+            Ok(with_warnings(reader, body, faces, edited))
+        })
+    }
+
     /// `word` names the step.
     fn changed(
         &self,
@@ -98,15 +105,7 @@ struct ShapeMoveFaces {
 
 fn move_faces(reader: &Reader, args: ShapeMoveFaces) -> Result<ShapeHandle> {
     let motion = Motion::Rigid(DAffine3::from_translation(args.by));
-    args.picked
-        .changed(reader, "move_faces", |body, faces, stamp| {
-            Ok(with_warnings(
-                reader,
-                body,
-                faces,
-                body.with_faces_moved(faces, motion, stamp)?,
-            ))
-        })
+    args.picked.moved(reader, "move_faces", motion)
 }
 
 /// Turns faces about an axis, while those beside them follow.
@@ -132,15 +131,7 @@ fn rotate_faces(reader: &Reader, args: ShapeRotateFaces) -> Result<ShapeHandle> 
     let motion = Motion::Rigid(
         DAffine3::from_translation(args.at) * turn * DAffine3::from_translation(-args.at),
     );
-    args.picked
-        .changed(reader, "rotate_faces", |body, faces, stamp| {
-            Ok(with_warnings(
-                reader,
-                body,
-                faces,
-                body.with_faces_moved(faces, motion, stamp)?,
-            ))
-        })
+    args.picked.moved(reader, "rotate_faces", motion)
 }
 
 /// Gives faces the surface of another, while those beside them follow.

@@ -7,7 +7,7 @@ use keryx_sdk::{Result, ensure, error};
 
 use crate::bridge::ffi;
 use crate::sweep::all;
-use crate::{Boolean, Named, Stamp};
+use crate::{Named, Stamp};
 
 /// One loop of each section.
 struct Tube {
@@ -75,20 +75,16 @@ impl Named {
             tip.is_none(),
             "a loft with several loops cannot end in one point"
         );
-        let mut whole: Option<Self> = None;
-        for tube in tubes_through(sections, stamp)? {
-            let solid = Self::loft_of_curves(&tube.rings, None, ruled, false, stamp)?;
-            let operation = if tube.is_hole {
-                Boolean::Cut
-            } else {
-                Boolean::Unite
-            };
-            whole = Some(match whole {
-                Some(whole) => whole.combine(operation, &solid, stamp)?,
-                None => solid,
-            });
-        }
-        whole.ok_or_else(|| error!("the profile has no closed curve"))
+        let solid_of = |tube: Tube| {
+            Ok((
+                tube.is_hole,
+                Self::loft_of_curves(&tube.rings, None, ruled, false, stamp)?,
+            ))
+        };
+        Self::with_holes_cut(
+            tubes_through(sections, stamp)?.into_iter().map(solid_of),
+            stamp,
+        )
     }
 
     fn loft_of_curves(
@@ -115,7 +111,7 @@ impl Named {
             .map(|wire| Ok(wire.shape.only_path()?.is_closed()))
             .collect::<Result<_>>()?;
         ensure!(
-            closed.iter().all(|&own| own == closed[0]),
+            closed.iter().all(|&is_closed| is_closed == closed[0]),
             "sections: all must be closed, or all open"
         );
         wires.extend(

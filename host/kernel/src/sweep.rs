@@ -266,19 +266,26 @@ impl Named {
 
     /// A solid for each of a profile's loops, with those of the holes taken out.
     fn by_loops(&self, stamp: Stamp, solid: impl Fn(&Self, bool) -> Result<Self>) -> Result<Self> {
+        let solid_of = |(is_hole, ring)| Ok((is_hole, solid(&ring, is_hole)?));
+        Self::with_holes_cut(self.loops(stamp)?.into_iter().map(solid_of), stamp)
+    }
+
+    /// Joins solids in turn, and cuts away those that are holes.
+    pub(crate) fn with_holes_cut(
+        solids: impl Iterator<Item = Result<(bool, Self)>>,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let mut whole: Option<Self> = None;
-        for (is_hole, ring) in self.loops(stamp)? {
-            let (own, operation) = (
-                solid(&ring, is_hole)?,
-                if is_hole {
-                    Boolean::Cut
-                } else {
-                    Boolean::Unite
-                },
-            );
+        for next in solids {
+            let (is_hole, solid) = next?;
+            let operation = if is_hole {
+                Boolean::Cut
+            } else {
+                Boolean::Unite
+            };
             whole = Some(match whole {
-                Some(whole) => whole.combine(operation, &own, stamp)?,
-                None => own,
+                Some(whole) => whole.combine(operation, &solid, stamp)?,
+                None => solid,
             });
         }
         whole.ok_or_else(|| keryx_sdk::error!("the profile has no closed curve"))

@@ -107,11 +107,17 @@ impl Mirror {
     }
 
     fn shows_only_tool(&self) -> bool {
-        self.is_tool_alone && self.figures.get(&None).is_some_and(|own| !own.is_empty())
+        self.is_tool_alone
+            && self
+                .figures
+                .get(&None)
+                .is_some_and(|figures| !figures.is_empty())
     }
 
     fn hides_model(&self) -> bool {
-        self.shows_paper() || self.shows_only_tool() || self.drawn_figures().any(|own| own.0.alone)
+        self.shows_paper()
+            || self.shows_only_tool()
+            || self.drawn_figures().any(|drawn| drawn.0.alone)
     }
 
     /// Those of the active part that a parameter may be given.
@@ -130,7 +136,7 @@ impl Mirror {
         let has_figures = |name: &String| {
             self.figures
                 .get(&Some(name.clone()))
-                .is_some_and(|own| !own.is_empty())
+                .is_some_and(|figures| !figures.is_empty())
         };
         self.is_inside
             && self
@@ -138,7 +144,7 @@ impl Mirror {
                 .layout
                 .overlays
                 .iter()
-                .any(|own| own.alone && own.shown && has_figures(&own.name))
+                .any(|overlay| overlay.alone && overlay.shown && has_figures(&overlay.name))
     }
 
     pub fn drawn_scene(&self) -> &Scene {
@@ -156,13 +162,14 @@ impl Mirror {
             (alone || !self.shows_only_tool())
                 && overlays
                     .iter()
-                    .any(|own| own.name == *name && own.shown && own.alone == alone)
+                    .any(|overlay| overlay.name == *name && overlay.shown && overlay.alone == alone)
         };
         let of_overlays = self
             .figures
             .iter()
             .filter(move |(name, _)| name.as_ref().is_some_and(is_shown));
-        let is_kept = |own: &&(Figure, _)| !(own.0.alone && (self.is_editing || self.is_inside));
+        let is_kept =
+            |drawn: &&(Figure, _)| !(drawn.0.alone && (self.is_editing || self.is_inside));
         of_overlays
             .flat_map(|(_, figures)| figures)
             .filter(is_kept)
@@ -172,8 +179,8 @@ impl Mirror {
     pub fn image(&self) -> Option<&Figure> {
         self.picture.as_ref().or(self
             .drawn_figures()
-            .map(|own| &own.0)
-            .filter(|own| own.image.is_some())
+            .map(|drawn| &drawn.0)
+            .filter(|figure| figure.image.is_some())
             .last())
     }
 

@@ -118,7 +118,7 @@ pub fn drop_pmi(product: &mut Product) {
 }
 
 pub fn packed(color: Option<Color>) -> u32 {
-    color.map_or(0, |own| u32::from_be_bytes(own.0))
+    color.map_or(0, |color| u32::from_be_bytes(color.0))
 }
 
 /// Geometry that a format lacks is skipped. The rest is worth a line of the report, and no warning.
@@ -127,9 +127,9 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
     for object in &product.objects {
         let any = |test: fn(&Body) -> bool| object.bodies.iter().any(test);
         let geometry = [
-            ("curves", any(|own| !own.curves.is_empty())),
-            ("meshes", any(|own| own.mesh.is_some())),
-            ("annotation", any(|own| !own.notes.is_empty())),
+            ("curves", any(|body| !body.curves.is_empty())),
+            ("meshes", any(|body| body.mesh.is_some())),
+            ("annotation", any(|body| !body.notes.is_empty())),
         ];
         for (kind, _) in geometry
             .into_iter()
@@ -144,25 +144,27 @@ pub fn losses(product: &Product, lacks: &[&str]) -> Report {
         }
         let placements = || object.placements.iter();
         let labels = [
-            ("colors", any(|own| own.color.is_some())),
-            ("face colors", any(|own| !own.face_colors.is_empty())),
+            ("colors", any(|body| body.color.is_some())),
+            ("face colors", any(|body| !body.face_colors.is_empty())),
             (
                 "instance colors",
-                placements().any(|own| own.color.is_some()),
+                placements().any(|placement| placement.color.is_some()),
             ),
             (
                 "layers",
-                any(|own| own.layer.is_some()) || placements().any(|own| own.layer.is_some()),
+                any(|body| body.layer.is_some())
+                    || placements().any(|placement| placement.layer.is_some()),
             ),
             (
                 "groups",
-                any(|own| !own.groups.is_empty()) || placements().any(|own| !own.groups.is_empty()),
+                any(|body| !body.groups.is_empty())
+                    || placements().any(|placement| !placement.groups.is_empty()),
             ),
             (
                 "attributes",
                 !object.attributes.is_empty()
-                    || any(|own| own.attributes.keys().any(|name| name != LINE_TYPE))
-                    || placements().any(|own| !own.attributes.is_empty()),
+                    || any(|body| body.attributes.keys().any(|name| name != LINE_TYPE))
+                    || placements().any(|placement| !placement.attributes.is_empty()),
             ),
         ];
         for (kind, _) in labels

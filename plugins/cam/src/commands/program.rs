@@ -50,9 +50,9 @@ fn list(job: &Job) -> Result<Vec<Value>> {
                 reason.map(String::from),
             ),
         };
-        let own = to_value(&job.summary(row.id)?.filter(|_| state == "ok"))?;
+        let summary = to_value(&job.summary(row.id)?.filter(|_| state == "ok"))?;
         let [tools, seconds, length, notes] =
-            ["tools", "seconds", "length", "notes"].map(|name| own.get(name).clone());
+            ["tools", "seconds", "length", "notes"].map(|name| summary.get(name).clone());
         Ok(args! {
             operation: row.id, name: row.name.as_str(), command: row.command.as_str(), cycle: row.args.get("cycle").cloned(),
             state: state, reason: reason, tools: tools, seconds: seconds, length: length, notes: notes,
@@ -116,12 +116,12 @@ struct Compute {
 
 fn compute(host: &Host, Compute { of, force }: Compute) -> Result<Vec<Value>> {
     let job = Job::open(host, of).context("of")?;
-    let own = job.feature(of)?;
+    let feature = job.feature(of)?;
     ensure!(
-        of == job.id || crate::plan::is_operation(own),
+        of == job.id || crate::plan::is_operation(feature),
         "of: expected a job, or an operation of one"
     );
-    ensure!(own.is_in_force(), "{} is suppressed", own.name);
+    ensure!(feature.is_in_force(), "{} is suppressed", feature.name);
     job.operations()
         .filter(|row| of == job.id || row.id == of)
         .try_for_each(|row| job.compute(row, force))?;
@@ -146,8 +146,14 @@ fn moves(host: &Host, Moves { of }: Moves) -> Result<Vec<Value>> {
     }
     let describe = |section: &crate::path::Section| {
         let (motions, cutting) = (section.motions(&job.shop.machine), &section.cutting);
-        let points: Floats = motions.iter().flat_map(|own| own.to.to_array()).collect();
-        let rapid: Indices = motions.iter().map(|own| own.is_rapid.into()).collect();
+        let points: Floats = motions
+            .iter()
+            .flat_map(|motion| motion.to.to_array())
+            .collect();
+        let rapid: Indices = motions
+            .iter()
+            .map(|motion| motion.is_rapid.into())
+            .collect();
         Ok(
             args! { tool: to_value(&cutting.tool)?, rpm: cutting.rpm, feed: cutting.feed, points: points, rapid: rapid },
         )
@@ -169,13 +175,13 @@ fn read_map(host: &Host, ReadMap { of }: ReadMap) -> Result<Value> {
     let bands = Value::from_iter(
         map.bands
             .iter()
-            .map(|own| args! { label: own.label.as_str(), area: own.area() }),
+            .map(|region| args! { label: region.label.as_str(), area: region.area() }),
     );
     let marked: f64 = map
         .bands
         .iter()
-        .filter(|own| own.is_marked)
-        .map(|own| own.area())
+        .filter(|region| region.is_marked)
+        .map(|region| region.area())
         .sum();
     Ok(args! { bands: bands, marked: marked, longest: map.longest })
 }
@@ -220,7 +226,7 @@ fn verify(host: &Host, Verify { job }: Verify) -> Result<Report> {
     report
         .faults
         .iter()
-        .try_for_each(|own| host.warn(&own.describe()))
+        .try_for_each(|finding| host.warn(&finding.describe()))
         .map(|()| report)
 }
 
@@ -234,7 +240,7 @@ fn posts(host: &Host) -> Result<Vec<String>> {
     let all: Vec<String> = host.call("script.call", args! { folder: POSTS })?;
     Ok(all
         .into_iter()
-        .filter(|own| !own.starts_with('_'))
+        .filter(|name| !name.starts_with('_'))
         .collect())
 }
 
@@ -283,7 +289,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
             .as_ref()
             .is_none_or(|all| all.contains(&id))
     };
-    let is_known = |&id: &Id| job.operations().any(|own| own.id == id);
+    let is_known = |&id: &Id| job.operations().any(|row| row.id == id);
     ensure!(
         given.operations.iter().flatten().all(is_known),
         "operations: expected those of the job that are not suppressed"
@@ -293,13 +299,13 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
         name == job.name
             || job
                 .operations()
-                .any(|own| own.name == name && is_chosen(own.id))
+                .any(|row| row.name == name && is_chosen(row.id))
     };
     for fault in checked
         .report
         .faults
         .iter()
-        .filter(|own| is_posted(&own.operation))
+        .filter(|finding| is_posted(&finding.operation))
     {
         ensure!(
             given.despite_faults || fault.kind == verify::Kind::Taper,
@@ -310,20 +316,20 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     }
     let paths = job
         .operations()
-        .map(|own| Ok((own, job.sections(own.id)?)))
+        .map(|row| Ok((row, job.sections(row.id)?)))
         .collect::<Result<Vec<_>>>()?;
     let tools = job.numbered_tools()?;
     let mut sections = Vec::new();
-    for (row, own) in paths
+    for (row, section) in paths
         .iter()
-        .filter(|own| is_chosen(own.0.id))
-        .flat_map(|(row, all)| all.iter().map(move |own| (row, own)))
+        .filter(|path| is_chosen(path.0.id))
+        .flat_map(|(row, all)| all.iter().map(move |section| (row, section)))
     {
         let number = tools
             .iter()
-            .find(|numbered| numbered.tool == own.cutting.tool)
+            .find(|numbered| numbered.tool == section.cutting.tool)
             .map_or(0, |numbered| numbered.number);
-        sections.push(unit.section(&row.name, number, own)?);
+        sections.push(unit.section(&row.name, number, section)?);
     }
     ensure!(
         !sections.is_empty(),
@@ -353,8 +359,8 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     let numbered = |number: usize| {
         let mut name = given.path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
-        given.path.extension().into_iter().for_each(|own| {
-            [".".as_ref(), own]
+        given.path.extension().into_iter().for_each(|extension| {
+            [".".as_ref(), extension]
                 .into_iter()
                 .for_each(|part| name.push(part))
         });
@@ -365,7 +371,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     } else {
         vec![numbered(1)]
     };
-    for old in unwritten.iter().filter(|own| own.exists()) {
+    for old in unwritten.iter().filter(|path| path.exists()) {
         host.warn(&format!("{} is no part of this program", old.display()))?;
     }
     let write = |(number, text): (usize, &&str)| {

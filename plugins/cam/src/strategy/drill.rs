@@ -90,21 +90,21 @@ impl Drilling<'_> {
                 .tools
                 .all()
                 .chain(library.sized.all())
-                .map(|own| own.1),
+                .map(|entry| entry.1),
         );
         let rated = all
-            .filter(|own| own.shape == shape)
-            .filter_map(|own| Some((merit(own)?, own)));
+            .filter(|tool| tool.shape == shape)
+            .filter_map(|tool| Some((merit(tool)?, tool)));
         rated
             .min_by(|a, b| b.0.total_cmp(&a.0))
-            .map(|own| own.1.clone())
+            .map(|best| best.1.clone())
     }
 
     fn work(&mut self, tool: Tool) -> Result<&mut Work> {
         let at = self
             .works
             .iter()
-            .position(|own| own.cutting.tool == tool)
+            .position(|work| work.cutting.tool == tool)
             .unwrap_or(self.works.len());
         if at == self.works.len() {
             let rates = if tool.shape == Form::Drill {
@@ -198,11 +198,11 @@ impl Drilling<'_> {
     fn mill(&mut self, bore: &Bore) -> Result<()> {
         let (top, tolerance) = (self.task.model.stock.top(), self.task.fine());
         let floor = self.end(bore, Cutter::flat(bore.radius));
-        let fits = |own: &Tool| {
-            own.radius() <= 0.9 * bore.radius
-                && own.length.is_none_or(|length| length > top - floor)
+        let fits = |tool: &Tool| {
+            tool.radius() <= 0.9 * bore.radius
+                && tool.length.is_none_or(|length| length > top - floor)
         };
-        let Some(tool) = self.best(Form::Flat, |own| fits(own).then_some(own.diameter)) else {
+        let Some(tool) = self.best(Form::Flat, |tool| fits(tool).then_some(tool.diameter)) else {
             self.leave(bore, "the library has no end mill that can finish it");
             return Ok(());
         };
@@ -237,24 +237,26 @@ impl Drilling<'_> {
         else {
             return Ok(());
         };
-        let fits = |own: &Tool| {
-            own.radius() >= outer && (own.cutter().slope - slope).abs() < 0.04 * (1.0 + slope)
+        let fits = |tool: &Tool| {
+            tool.radius() >= outer && (tool.cutter().slope - slope).abs() < 0.04 * (1.0 + slope)
         };
-        let found = self.best(Form::Countersink, |own| fits(own).then_some(-own.diameter));
+        let found = self.best(Form::Countersink, |tool| {
+            fits(tool).then_some(-tool.diameter)
+        });
         // The model's own cone says how deep it is; its facets would stop the tool a little short.
-        let depth = |own: &Tool| bore.top - bore.radius * own.cutter().slope;
-        let lowest = |own: &Tool| self.lowest(own.cutter(), bore.center);
-        let is_free = |own: &Tool| {
-            lowest(own) < depth(own) + 0.1 + 2.0 * self.sag
+        let depth = |tool: &Tool| bore.top - bore.radius * tool.cutter().slope;
+        let lowest = |tool: &Tool| self.lowest(tool.cutter(), bore.center);
+        let is_free = |tool: &Tool| {
+            lowest(tool) < depth(tool) + 0.1 + 2.0 * self.sag
                 && !self
                     .task
                     .model
-                    .is_fouled(own.radius(), bore.center.extend(bore.top))
+                    .is_fouled(tool.radius(), bore.center.extend(bore.top))
         };
-        match found.filter(is_free).map(|own| {
+        match found.filter(is_free).map(|tool| {
             (
-                depth(&own).max(lowest(&own) - self.task.tolerance / 2.0 - 2.0 * self.sag),
-                own,
+                depth(&tool).max(lowest(&tool) - self.task.tolerance / 2.0 - 2.0 * self.sag),
+                tool,
             )
         }) {
             Some((end, tool)) => return self.add(tool, bore.center, end, Cycle::Drill(0.2)),
@@ -264,8 +266,9 @@ impl Drilling<'_> {
     }
 
     fn tap(&mut self, bore: &Bore, full_to: f64) -> Result<()> {
-        let is_its = |own: &&Thread| {
-            own.mouth.truncate().distance(bore.center) < 0.05 && own.diameter > 2.0 * bore.radius
+        let is_its = |thread: &&Thread| {
+            thread.mouth.truncate().distance(bore.center) < 0.05
+                && thread.diameter > 2.0 * bore.radius
         };
         let Some(&Thread {
             mouth,
@@ -276,11 +279,11 @@ impl Drilling<'_> {
         else {
             return Ok(());
         };
-        let fits = |own: &Tool| {
-            (own.diameter - diameter).abs() < 0.01
-                && own.pitch.is_some_and(|own| (own - pitch).abs() < 1e-3)
+        let fits = |tool: &Tool| {
+            (tool.diameter - diameter).abs() < 0.01
+                && tool.pitch.is_some_and(|cut| (cut - pitch).abs() < 1e-3)
         };
-        let Some(tool) = self.best(Form::Tap, |own| fits(own).then_some(0.0)) else {
+        let Some(tool) = self.best(Form::Tap, |tool| fits(tool).then_some(0.0)) else {
             self.leave(bore, "the library has no tap for its thread");
             return Ok(());
         };
@@ -296,7 +299,7 @@ impl Drilling<'_> {
             deepest,
         );
         let deepest = deepest.max(self.lowest(Cutter::flat(bore.radius), bore.center) + pitch);
-        let wanted = depth.map(|own| mouth.z - own);
+        let wanted = depth.map(|depth| mouth.z - depth);
         if deepest > wanted.unwrap_or(bore.bottom) + self.task.tolerance {
             self.leave(
                 bore,
@@ -306,7 +309,7 @@ impl Drilling<'_> {
         self.add(
             tool,
             bore.center,
-            wanted.map_or(deepest, |own| own.max(deepest)),
+            wanted.map_or(deepest, |level| level.max(deepest)),
             Cycle::Tap,
         )
     }
@@ -328,15 +331,15 @@ impl Drilling<'_> {
             }
         }
         for (at, &bore) in open.iter().enumerate().rev() {
-            let is_near = |own: &Tool| {
+            let is_near = |tool: &Tool| {
                 (-self.task.tolerance / 2.0..UNDERSIZE)
-                    .contains(&(2.0 * bore.radius - own.diameter))
+                    .contains(&(2.0 * bore.radius - tool.diameter))
             };
             let drill = self
-                .best(Form::Drill, |own| is_near(own).then_some(own.diameter))
-                .map(|own| (self.end(bore, own.cutter()), own));
-            let full_to = drill.as_ref().map_or(f64::INFINITY, |(end, own)| {
-                end + own.cutter().height(own.radius())
+                .best(Form::Drill, |tool| is_near(tool).then_some(tool.diameter))
+                .map(|tool| (self.end(bore, tool.cutter()), tool));
+            let full_to = drill.as_ref().map_or(f64::INFINITY, |(end, tool)| {
+                end + tool.cutter().height(tool.radius())
             });
             // A drill's point leaves a flat floor unfinished.
             let is_flat = self
@@ -376,7 +379,7 @@ impl Drilling<'_> {
 pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
     let given = task.tools.get("tool");
     ensure!(
-        given.is_none_or(|own| own.shape == Form::Drill),
+        given.is_none_or(|tool| tool.shape == Form::Drill),
         "tool: expected a drill"
     );
     let mut holes = task.world.bores()?;
@@ -387,8 +390,8 @@ pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
     holes.retain(|all| {
         let Bore { center, radius, .. } = all[all.len() - 1];
         sizes.contains(&(2.0 * radius))
-            && given.is_none_or(|own| (2.0 * radius - own.diameter).abs() < UNDERSIZE)
-            && limit.as_ref().is_none_or(|own| own.holds(center))
+            && given.is_none_or(|tool| (2.0 * radius - tool.diameter).abs() < UNDERSIZE)
+            && limit.as_ref().is_none_or(|limit| limit.holds(center))
             && picked.is_none_or(|facets| {
                 let is_its = |facet| all.iter().any(|bore| bore.has(facet, task.tolerance));
                 facets.all().any(is_its)
@@ -412,15 +415,15 @@ pub fn drill(task: &Task, options: Drill) -> Result<Vec<Work>> {
     let centers = holes
         .iter()
         .zip(0..)
-        .map(|(own, at)| vec![own[0].center.extend(f64::from(at))])
+        .map(|(hole, at)| vec![hole[0].center.extend(f64::from(at))])
         .collect();
     in_order(centers, &mut None, false)
         .iter()
-        .try_for_each(|own| drilling.hole(&holes[own[0].z as usize]))?;
-    let rank = |own: &Work| {
+        .try_for_each(|stop| drilling.hole(&holes[stop[0].z as usize]))?;
+    let rank = |work: &Work| {
         [Form::Drill, Form::Flat, Form::Countersink, Form::Tap]
             .iter()
-            .position(|&form| form == own.cutting.tool.shape)
+            .position(|&form| form == work.cutting.tool.shape)
     };
     drilling.works.sort_by(|a, b| {
         rank(a)

@@ -50,11 +50,11 @@ impl Picked {
             return Ok(self.facets.shadow(f64::NEG_INFINITY));
         }
         ensure!(
-            self.lines.iter().all(|own| line::is_closed(own)),
+            self.lines.iter().all(|points| line::is_closed(points)),
             "the curves are not closed"
         );
         Ok(Region::enclosed(&Vec::from_iter(
-            self.lines.iter().map(|own| line::flattened(own)),
+            self.lines.iter().map(|points| line::flattened(points)),
         )))
     }
 
@@ -63,7 +63,7 @@ impl Picked {
             .iter()
             .flatten()
             .chain(self.facets.all().flatten())
-            .map(|own| own.z)
+            .map(|point| point.z)
             .fold(f64::INFINITY, f64::min)
     }
 }
@@ -146,13 +146,16 @@ impl<'a> Task<'a> {
     pub fn region(&self, name: &str) -> Result<Option<Region>> {
         self.picked
             .get(name)
-            .map(|own| own.region().context(name))
+            .map(|picked| picked.region().context(name))
             .transpose()
     }
 
     /// The one curve of a parameter.
     pub fn guide(&self, name: &str) -> Result<Vec<DVec3>> {
-        let lines = self.picked.get(name).map_or(&[][..], |own| &own.lines);
+        let lines = self
+            .picked
+            .get(name)
+            .map_or(&[][..], |picked| &picked.lines);
         ensure!(
             lines.len() == 1,
             "{name}: expected one curve, not {}",
@@ -196,12 +199,12 @@ impl<'a> Task<'a> {
     }
 
     pub fn clipped(&self, lines: Vec<Vec<DVec3>>, radius: f64) -> Vec<Vec<DVec3>> {
-        let Some(inside) = self.limit(radius).map(|own| own.inside()) else {
+        let Some(inside) = self.limit(radius).map(|limit| limit.inside()) else {
             return lines;
         };
         lines
             .iter()
-            .flat_map(|own| inside.clip(own, true))
+            .flat_map(|points| inside.clip(points, true))
             .collect()
     }
 
@@ -228,7 +231,7 @@ impl<'a> Task<'a> {
         rest: crate::path::probe::Rest,
     ) -> Result<Vec<Vec<DVec3>>> {
         let (lines, mut laid) = (self.clipped(lines, probe.radius), Vec::new());
-        check_size(lines.iter().map(|own| line::length(own)).sum::<f64>() / probe.pitch())?;
+        check_size(lines.iter().map(|points| line::length(points)).sum::<f64>() / probe.pitch())?;
         for (number, batch) in lines.chunks(32).enumerate() {
             self.world
                 .progress(32.0 * number as f64 / lines.len() as f64)?;

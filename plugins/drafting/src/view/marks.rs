@@ -48,7 +48,7 @@ pub fn bores(sight: &Sight) -> Vec<Bore> {
     let mut all: Vec<Bore> = Vec::new();
     let mut first_of_instance = 0;
     for &round in &sight.projection.rounds {
-        let own = Bore {
+        let bore = Bore {
             round,
             axis: (round.ends[1] - round.ends[0]).normalize_or(DVec3::Z),
         };
@@ -60,37 +60,37 @@ pub fn bores(sight: &Sight) -> Vec<Bore> {
         }
         let is_same = |other: &&mut Bore| {
             let ([from, to], [_, length]) = (
-                other.span(round.ends[0], own.axis),
-                own.span(round.ends[0], own.axis),
+                other.span(round.ends[0], bore.axis),
+                bore.span(round.ends[0], bore.axis),
             );
-            (other.radius() - own.radius()).abs() < 1e-4
+            (other.radius() - bore.radius()).abs() < 1e-4
                 && (other.is_cylinder(), other.round.is_hollow)
-                    == (own.is_cylinder(), round.is_hollow)
-                && other.has_axis(round.ends[0], own.axis)
+                    == (bore.is_cylinder(), round.is_hollow)
+                && other.has_axis(round.ends[0], bore.axis)
                 && from.max(0.0) < to.min(length) - 1e-6
         };
         match all[first_of_instance..].iter_mut().find(is_same) {
             Some(other) => other.round.sweep += round.sweep,
-            None => all.push(own),
+            None => all.push(bore),
         }
     }
-    all.retain(|own| own.round.sweep > 179.0);
+    all.retain(|bore| bore.round.sweep > 179.0);
     all
 }
 
 impl View {
     fn circle_pen(&self, sight: &Sight, center: DVec2, radius: f64) -> Option<Pen> {
         let is_it = |trace: &Trace| match &trace.curve {
-            Curve::Arc(own) if own.center.truncate().distance(center) < sight.tolerance => {
-                seen_radius(own).is_some_and(|own| (own - radius).abs() < sight.tolerance)
+            Curve::Arc(arc) if arc.center.truncate().distance(center) < sight.tolerance => {
+                seen_radius(arc).is_some_and(|seen| (seen - radius).abs() < sight.tolerance)
             }
             _ => false,
         };
         sight
             .lines(self.shows_hidden(), self.shows_tangents())
             .iter()
-            .find(|own| is_it(&own.1))
-            .map(|own| own.0)
+            .find(|drawn| is_it(&drawn.1))
+            .map(|drawn| drawn.0)
     }
 
     fn is_cut_at(&self, depth: f64, slack: f64) -> bool {
@@ -145,7 +145,7 @@ impl View {
                     .round
                     .radii
                     .iter()
-                    .any(|&own| self.circle_pen(sight, from, own).is_some())
+                    .any(|&radius| self.circle_pen(sight, from, radius).is_some())
             {
                 found.extend(
                     DVec2::AXES
@@ -160,10 +160,9 @@ impl View {
             }
         }
         // A cutting line takes the place of those that it lies on.
-        let cuts = open
-            .views
-            .iter()
-            .filter(|own| own.record.sort == Sort::Section && own.options.view == Some(self.id));
+        let cuts = open.views.iter().filter(|other| {
+            other.record.sort == Sort::Section && other.options.view == Some(self.id)
+        });
         let reach = 2.0 * (sight.bounds.size().length() + more);
         let cuts = Vec::from_iter(cuts.map(|cut| {
             traced(
@@ -173,8 +172,8 @@ impl View {
         }));
         let all = cuts
             .iter()
-            .map(|own| (Pen::None, own))
-            .chain(found.iter().map(|own| (Pen::Center, own)));
+            .map(|trace| (Pen::None, trace))
+            .chain(found.iter().map(|trace| (Pen::Center, trace)));
         self.on_paper(&merged(all, sight.tolerance))
     }
 
@@ -196,7 +195,7 @@ impl View {
                 hole.span[0],
                 depth.unwrap_or(f64::INFINITY).min(hole.span[1]),
             ]
-            .map(|own| (at + axis * own).truncate());
+            .map(|height| (at + axis * height).truncate());
             let (side, is_removed) = (
                 axis.truncate().perp() * diameter / 2.0,
                 self.section.is_some_and(|level| at.z > level),
@@ -204,7 +203,7 @@ impl View {
             if axis.truncate().length() < SQUARE {
                 let pen = self
                     .circle_pen(sight, from, hole.diameter / 2.0)
-                    .map(|own| own.max(Pen::Thin));
+                    .map(|pen| pen.max(Pen::Thin));
                 found.extend(pen.map(|pen| (pen, arc(from, diameter / 2.0, 100.0, 370.0))));
             } else if axis.z.abs() < SQUARE
                 && (self.is_cut_at(at.z, 1e-3) || self.shows_hidden() && !is_removed)
@@ -217,7 +216,7 @@ impl View {
                 found.extend([side, -side].map(|side| (pens[0], line(from + side, to + side))));
                 found.extend(
                     depth
-                        .filter(|own| *own < hole.span[1])
+                        .filter(|depth| *depth < hole.span[1])
                         .map(|_| (pens[1], line(to - side, to + side))),
                 );
             }
@@ -225,10 +224,10 @@ impl View {
         let traces = Vec::from_iter(
             found
                 .into_iter()
-                .map(|(pen, own)| (pen, Trace::new(own, sight.tolerance / 4.0))),
+                .map(|(pen, curve)| (pen, Trace::new(curve, sight.tolerance / 4.0))),
         );
         Ok(self.on_paper(&merged(
-            traces.iter().map(|(pen, own)| (*pen, own)),
+            traces.iter().map(|(pen, trace)| (*pen, trace)),
             sight.tolerance,
         )))
     }

@@ -463,12 +463,7 @@ pub fn with_callouts(text: &str, file: &Scanned, callouts: &[(u64, Unplaced)]) -
     }
     let end = text.rfind("ENDSEC;").ok_or_else(unfit)?;
     let mut out = text[..end].to_owned();
-    let mut last_id = file
-        .entities
-        .iter()
-        .map(|entity| entity.id)
-        .max()
-        .unwrap_or(0);
+    let mut last_id = file.last_id();
     for of_part in by_part.into_values() {
         let part = of_part[0].0;
         let length_unit = file.length_unit(Some(part.context)).ok_or_else(unfit)?;

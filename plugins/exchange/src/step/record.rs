@@ -220,6 +220,14 @@ impl Parser<'_> {
 }
 
 impl Scanned {
+    pub fn last_id(&self) -> u64 {
+        self.entities
+            .iter()
+            .map(|entity| entity.id)
+            .max()
+            .unwrap_or(0)
+    }
+
     /// It has no parts if it is missing or unsound.
     pub fn record(&self, id: impl Into<Option<u64>>) -> Record {
         let entity = id

@@ -54,12 +54,7 @@ impl Tessellations {
         if !file.text.contains("TRIANGULATED_") {
             return all;
         }
-        let mut last_id = file
-            .entities
-            .iter()
-            .map(|entity| entity.id)
-            .max()
-            .unwrap_or(0);
+        let mut last_id = file.last_id();
         for (id, record) in file
             .records(|kind| kind.contains("SHAPE_REPRESENTATION") && !kind.contains("RELATIONSHIP"))
         {

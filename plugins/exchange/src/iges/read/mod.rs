@@ -1,12 +1,12 @@
-//! The structure of a file: which entities stand by themselves, and their levels, groups, subfigures and views.
+//! The structure of a file: which entities stand by themselves, and their subfigures and views.
 
 mod drawings;
+mod styles;
 
 use std::collections::{BTreeMap, HashMap};
 
 use encoding_rs::Encoding;
 use glam::{DAffine3, DVec3};
-use keryx_sdk::display::Color;
 use keryx_sdk::product::{Body, Finding, Object, Outcome, Placement, Product, Report, UNREPAIRED};
 use keryx_sdk::{Result, args, bail, ensure};
 
@@ -16,7 +16,7 @@ use super::layout::{CURVES, FACES, SURFACES, Soundness, layout};
 use super::notes::{self, ANNOTATION, Annotator};
 use super::{curves, letters, records};
 use crate::reading::{self, MAX_ENTITIES, MAX_NESTING, Source, plain_bytes};
-use crate::writing::{LINE_TYPE, LINE_TYPES, packed};
+use crate::writing::{LINE_TYPE, packed};
 
 /// Each view with its place on the sheet, then the sheet's own entities, and how many fields those take.
 type Drawing = (Vec<(usize, DAffine3)>, Vec<usize>, usize);
@@ -99,99 +99,6 @@ impl<'a> Reader<'a> {
         letters::decoded(bytes, 1, self.annotator.encoding)
             .trim()
             .into()
-    }
-
-    /// One of those that follow an entity's own fields and its associativities.
-    fn property(&self, entity: &Entity, length: usize, form: i64) -> Option<&'a Entity> {
-        let all = self
-            .file
-            .listed(entity, length + 1 + entity.count(length).ok()?)
-            .into_iter()
-            .map(|at| &self.file.entities[at]);
-        all.into_iter()
-            .find(|own| own.kind == 406 && own.form == form)
-    }
-
-    fn name(&self, entity: &Entity, length: usize) -> Option<String> {
-        Some(self.words(self.property(entity, length, 15)?.text(1))).filter(|name| !name.is_empty())
-    }
-
-    fn color(&self, entity: &Entity) -> Option<Color> {
-        let shares = match entity.color {
-            // Black and white are whatever the background is not.
-            number @ 2..=7 => [
-                [1, 0, 0],
-                [0, 1, 0],
-                [0, 0, 1],
-                [1, 1, 0],
-                [1, 0, 1],
-                [0, 1, 1],
-            ][number as usize - 2]
-                .map(|own| 100.0 * f64::from(own))
-                .into(),
-            pointer => Some(&self.file.entities[self.file.position(pointer.checked_neg()?).ok()?])
-                .filter(|own| own.kind == 314)?
-                .point(0)
-                .ok()?,
-        };
-        let [red, green, blue] = (shares * 2.55).round().to_array().map(|own| own as u8);
-        Some(Color([red, green, blue, 255]))
-    }
-
-    fn style(&self, at: usize) -> Style {
-        let (file, entity) = (self.file, &self.file.entities[at]);
-        let listed = || {
-            file.entities[file.position(entity.level.checked_neg()?).ok()?]
-                .whole(1)
-                .ok()
-        };
-        let level = if entity.level < 0 {
-            listed().unwrap_or(0)
-        } else {
-            entity.level
-        };
-        let layer = self
-            .levels
-            .get(&level)
-            .cloned()
-            .or((level != 0).then(|| format!("Level {level}")));
-        let line_type = LINE_TYPES
-            .get((entity.line_font as usize).wrapping_sub(2))
-            .copied();
-        let mut style = Style {
-            layer: if entity.is_blanked {
-                Some(BLANKED.into())
-            } else {
-                layer
-            },
-            line_type,
-            ..Style::default()
-        };
-        let (mut around, mut next, mut color) = (self.groups[at].clone(), 0, self.color(entity));
-        while let Some(&group) = around.get(next).filter(|_| next < MAX_NESTING) {
-            let own = &file.entities[group];
-            let has_faces = |at: usize| {
-                [FACES, SURFACES, &[402]]
-                    .iter()
-                    .any(|kinds| kinds.contains(&file.entities[at].kind))
-            };
-            let name = self.name(own, 1 + own.count(0).unwrap_or(0));
-            style
-                .groups
-                .extend(name.or((!has_faces(at)).then(|| format!("Group {}", 2 * group + 1))));
-            (style.lump, color) = (
-                style.lump.or(Some(group).filter(|_| has_faces(at))),
-                color.or(self.color(own)),
-            );
-            around.extend(self.groups[group].iter().take(MAX_NESTING));
-            next += 1;
-        }
-        style.groups.sort();
-        style.groups.dedup();
-        Style {
-            color: packed(color),
-            ..style
-        }
     }
 
     fn subfigure(&mut self, at: usize, depth: usize) -> Result<usize> {
