@@ -130,6 +130,9 @@ pub struct ParamSpec {
     pub extensions: Vec<String>,
     /// A point parameter whose pick also fills this one: a body with the one picked, a direction with the way into it.
     pub follows: Option<String>,
+    /// For faces: an optional body parameter whose place they take. A dialog asks for one of the two, and a click on a face
+    /// gives this one.
+    pub replaces: Option<String>,
     /// For faces or edges: the only geometries that may be picked, such as `plane` or `circle`. For a feature: the
     /// commands whose features a dialog offers.
     #[serde(default)]

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use crate::Value;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -37,6 +39,7 @@ struct Parts {
     key: Option<String>,
     cause: String,
     message: String,
+    references: Vec<Value>,
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -63,6 +66,16 @@ impl Error {
         } else {
             self
         }
+    }
+
+    /// Names the faces, edges or vertices that are at fault, as `select` gives them. The window lights them.
+    pub fn with_references(mut self, references: Vec<Value>) -> Self {
+        self.0.references = references;
+        self
+    }
+
+    pub fn references(&self) -> &[Value] {
+        &self.0.references
     }
 
     #[doc(hidden)]

@@ -120,6 +120,15 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             })
             .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
         }
+        if let Some(replaced) = &param.replaces {
+            let is_replaceable = |other: &ParamSpec| {
+                other.name == *replaced && other.param_type == ParamType::Body && other.optional
+            };
+            ensure!(
+                param.param_type == ParamType::Faces && spec.params.iter().any(is_replaceable),
+                "{name}: only faces can replace another parameter, and only an optional body"
+            );
+        }
         if let Some(leader) = &param.follows {
             let leading_type = if param.param_type == ParamType::Point {
                 ParamType::Direction

@@ -9,11 +9,11 @@ use keryx_monitor::{Monitor, Registry};
 use keryx_platform::files::write_atomically;
 use keryx_regen::Reader;
 use keryx_sdk::{Command, Context, Result, Value, bail, ensure};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::loading::{reload_scripts, reread_preferences};
-use crate::lua::interpreter::{call_found, run_file, run_source};
+use crate::lua::interpreter::{Scripts, call_found, run_file, run_source};
 use crate::record::{recorded_script, start_recording};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
@@ -22,6 +22,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(reload)?;
     registry.self_recording(call)?;
     registry.model_query(digest)?;
+    registry.session_query(failure)?;
     registry.action(start)?;
     registry.action(write)
 }
@@ -49,6 +50,26 @@ fn reload(monitor: &Monitor, _: ScriptReload) -> Result<Vec<String>> {
         reread_preferences(monitor)?;
     }
     reload_scripts(monitor)
+}
+
+/// Returns the last failure of a command that a script called, as { message, references }. Those are what is at fault.
+#[derive(Command, Deserialize)]
+#[command(id = "message.failure", kind = Query, label = "Last failure", output = Option<Failure>)]
+struct MessageFailure {}
+
+#[derive(Serialize)]
+struct Failure {
+    message: String,
+    references: Vec<Value>,
+}
+
+fn failure(monitor: &Monitor, _: MessageFailure) -> Result<Option<Failure>> {
+    let scripts = monitor.attached.get::<Scripts>();
+    let last = scripts.last_failure.borrow();
+    Ok(last.as_ref().map(|error| Failure {
+        message: error.message().into(),
+        references: error.references().to_vec(),
+    }))
 }
 
 /// Runs a script in the folders of extensions, and returns its result. With no name, it lists them.

@@ -69,7 +69,7 @@ impl Observer for Window {
     fn picture(&self, figure: Option<keryx_scene::Figure>) -> bool {
         figure
             .into_iter()
-            .for_each(|own| self.send(&Event::Picture(Box::new(own))));
+            .for_each(|picture| self.send(&Event::Picture(Box::new(picture))));
         true
     }
 
@@ -159,6 +159,7 @@ impl Server {
         self.monitor.externally_stale().unwrap_or_default()
     }
     fn done(&self, result: Result<Value>) {
+        let result = result.map_err(|error| self.sent.display.with_picks(&self.monitor, error));
         self.window.send(&Event::Done(result));
     }
 

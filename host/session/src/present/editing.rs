@@ -1,11 +1,14 @@
 //! Previews, and features that are open for editing.
 
+use keryx_database::BlobId;
 use keryx_database::model::Feature;
 use keryx_monitor::{Monitor, Within};
 use keryx_protocol::messages::{Editing, FeaturePoint, Resolved};
 use keryx_regen::{Location, Selected, Services, Timeline, is_reference, is_selection, part};
 use keryx_scene::{Batch, MeshId, Pick};
-use keryx_sdk::{Context, Id, ParamSpec, ParamType, Result, Value, ensure, from_value, to_value};
+use keryx_sdk::{
+    Context, Error, Id, ParamSpec, ParamType, Result, Value, ensure, from_value, to_value,
+};
 
 use crate::present::display::Display;
 
@@ -33,6 +36,23 @@ impl Display {
         monitor.commit("", Value::Nil);
         monitor.release_shapes(&Value::Nil);
         batch
+    }
+
+    /// With picks in place of its references, for the window to light.
+    pub fn with_picks(&self, monitor: &Monitor, error: Error) -> Error {
+        let picks_of = |reference: &Value| {
+            let selected: Selected = from_value(reference.clone()).ok()?;
+            match &self.rolled_back {
+                Some((_, timeline)) => picks_for(monitor, timeline, &selected).ok(),
+                None => {
+                    let (body, blob) = monitor.stored_body(selected.body).ok()??;
+                    picks_on(monitor, body, blob, &selected).ok()
+                }
+            }
+        };
+        let picks = error.references().iter().filter_map(picks_of).flatten();
+        let picks = picks.filter_map(|pick| to_value(&pick).ok()).collect();
+        error.with_references(picks)
     }
 
     pub fn begin_edit(&mut self, monitor: &Monitor, id: Id) -> Result<Editing> {
@@ -205,6 +225,10 @@ fn picks_for(monitor: &Monitor, timeline: &Timeline, selected: &Selected) -> Res
         .and_then(|body| Some((body, timeline.get(&body)?.1.shape?)));
     let (body, blob) =
         found.ok_or_else(|| keryx_sdk::error!("a body that it was on is missing"))?;
+    picks_on(monitor, body, blob, selected)
+}
+
+fn picks_on(monitor: &Monitor, body: Id, blob: BlobId, selected: &Selected) -> Result<Vec<Pick>> {
     let instance = monitor.key_of(selected);
     let subs = monitor.resolve(
         &*monitor.stored_shape(blob)?,

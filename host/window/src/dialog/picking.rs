@@ -95,9 +95,31 @@ impl Dialog {
         can_seat && param.optional && self.seat().is_some()
     }
 
+    /// The faces that can take the place of a body, as of an extrusion's profile.
+    fn stand_in(&self, at: usize) -> Option<usize> {
+        let params = &self.spec.params;
+        params
+            .iter()
+            .position(|other| other.replaces.as_ref() == Some(&params[at].name))
+    }
+
+    /// Of a body and the faces that stand in for it, the one that was given last stays.
+    fn clear_alternative(&mut self, given: usize) {
+        for at in 0..self.entries.len() {
+            if !self.is_empty(given)
+                && (self.stand_in(at) == Some(given) || self.stand_in(given) == Some(at))
+            {
+                self.clear(at);
+            }
+        }
+    }
+
     /// Whether the command cannot run without it, given what else has been entered.
     pub(super) fn is_needed(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
+        if let Some(faces) = self.stand_in(at) {
+            return self.is_empty(faces);
+        }
         let Some(seat) = self.seat().filter(|_| !param.is_required()) else {
             return param.is_required();
         };
@@ -118,6 +140,7 @@ impl Dialog {
 
     /// A sketch that has just been chosen takes the place of the point.
     pub(super) fn seat_by(&mut self, chosen: usize) {
+        self.clear_alternative(chosen);
         let Some(seat) = self
             .seat()
             .filter(|_| self.is_other_seat(chosen) && !self.is_empty(chosen))
@@ -191,7 +214,12 @@ impl Dialog {
             let bodies = mirror
                 .scene
                 .bodies()
-                .filter(|(_, _, model)| !needs_faces || !model.faces.is_empty());
+                .filter(|(_, _, model)| !needs_faces || !model.faces.is_empty())
+                .filter(|(id, _, model)| {
+                    self.stand_in(at).is_none()
+                        || model.faces.is_empty()
+                        || mirror.editor_of(*id).is_some()
+                });
             if let [only] = bodies.map(|(id, ..)| id).collect::<Vec<_>>()[..] {
                 self.entries[at] = Entry::Element(Some(only));
             }
@@ -373,7 +401,12 @@ impl Dialog {
 
     /// Gives a click in the view to the parameter that waits for one.
     pub fn take(&mut self, click: &Click, mirror: &Mirror) {
-        let Some(at) = self.picking else { return };
+        let Some(mut at) = self.picking else { return };
+        let is_on_face = click.hit.part.kind == PartKind::Face
+            && mirror.editor_of(click.hit.instance.body).is_none();
+        if let Some(faces) = self.stand_in(at).filter(|_| is_on_face) {
+            (at, self.picking) = (faces, Some(faces));
+        }
         self.outcome = None;
         if matches!(self.entries[at], Entry::Fixed(_)) {
             self.entries[at] = Entry::new(&self.spec.params[at], &Value::Nil);
@@ -439,6 +472,7 @@ impl Dialog {
                 self.pick_next();
             }
         }
+        self.clear_alternative(at);
     }
 
     /// A query answers for the one that was clicked last.
@@ -489,6 +523,12 @@ impl Dialog {
         };
         if matches!(self.mode(), Mode::Point(_)) {
             marks.offered = &self.offered;
+        }
+        if let Some(Err(refusal)) = &self.outcome {
+            let references = refusal.references().iter().cloned();
+            marks.at_fault.extend(
+                references.filter_map(|pick| keryx_sdk::from_value::<keryx_scene::Pick>(pick).ok()),
+            );
         }
         let is_previewed = self.complete_args().is_some();
         for (param, entry) in self.spec.params.iter().zip(&self.entries) {

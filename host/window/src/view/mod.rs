@@ -55,6 +55,8 @@ impl Default for Look {
 #[derive(Default)]
 pub struct Marks<'a> {
     pub chosen: Vec<Pick>,
+    /// What a refusal names.
+    pub at_fault: Vec<Pick>,
     pub chosen_bodies: Vec<Id>,
     pub chosen_instances: Vec<PickedInstance>,
     /// The faces of the feature that is selected in the tree.
@@ -272,7 +274,7 @@ impl View {
         {
             // A drawing is seen from the top, and what is opened after one as usual.
             let is_flat = bounds.size().z <= 0.03 * bounds.size().max_element()
-                && mirror.scene.bodies().any(|own| is_ink(own.2));
+                && mirror.scene.bodies().any(|(_, _, model)| is_ink(model));
             if std::mem::take(&mut self.has_new_file)
                 && is_flat | std::mem::replace(&mut self.shows_drawing, is_flat)
             {

@@ -30,6 +30,7 @@ struct Subject {
     style: Style,
     section: Option<Plane>,
     chosen: Vec<Pick>,
+    at_fault: Vec<Pick>,
     chosen_bodies: Vec<Id>,
     chosen_instances: Vec<PickedInstance>,
     traced: Vec<Pick>,
@@ -127,7 +128,16 @@ fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Pictur
         );
     }
     let mut chosen: BTreeMap<(Id, Part), Vec<DAffine3>> = BTreeMap::new();
-    for pick in marks.chosen.iter().filter(is_current) {
+    for pick in marks.at_fault.iter().filter(is_current) {
+        light(pick.body, Some(pick.part), color(theme.error), None);
+    }
+    let is_sound = |pick: &&Pick| {
+        !marks
+            .at_fault
+            .iter()
+            .any(|other| (other.body, other.part) == (pick.body, pick.part))
+    };
+    for pick in marks.chosen.iter().filter(is_current).filter(is_sound) {
         chosen
             .entry((pick.body, pick.part))
             .or_default()
@@ -259,6 +269,7 @@ impl Pane {
             style: setting.look.style,
             section: setting.section.filter(|_| !mirror.shows_paper()),
             chosen: marks.chosen.clone(),
+            at_fault: marks.at_fault.clone(),
             chosen_bodies: marks.chosen_bodies.clone(),
             chosen_instances: marks.chosen_instances.clone(),
             traced: marks.traced.to_vec(),
