@@ -113,7 +113,7 @@ fn help_and_completion_come_from_the_declarations() {
         (0, vec!["solid.sphere".into()])
     );
     assert_eq!(
-        keryx_script::complete(&engine, "solid.hole at=1,2,3 di"),
+        keryx_script::complete(&engine, "solid.hole at=1,2,3 dia"),
         (20, vec!["diameter=".into()])
     );
     assert_eq!(

@@ -22,7 +22,7 @@ const LIBRARIES: [&str; 16] = [
     "TKHLR",
 ];
 
-const BRIDGES: [&str; 2] = ["src/bridge.rs", "src/face_bridge.rs"];
+const BRIDGES: [&str; 3] = ["src/bridge.rs", "src/face_bridge.rs", "src/form_bridge.rs"];
 
 fn main() {
     let prefix = PathBuf::from(env::var_os("OCCT_PREFIX").unwrap_or("/usr".into()));

@@ -122,3 +122,30 @@ cad.command{
     return first
   end,
 }
+
+cad.command{
+  id = "solid.mold", label = "Core and cavity", menu = "Modify/Combine", kind = "feature",
+  help = "Makes the two halves of a mold around a part, divided at a parting line. It stands for the cavity.",
+  params = {
+    { name = "target", type = "body", help = "The part." },
+    { name = "direction", type = "direction", default = "z", help = "The way that the cavity is pulled off." },
+    { name = "parting_line", type = "edges", optional = true,
+      help = "Closed loops of the part's edges; its outline along the direction if left out." },
+    { name = "parting_surface", type = "body", optional = true,
+      help = "A sheet that passes right through the block, in place of a line." },
+    { name = "block", type = "body", optional = true, help = "The steel; a block around the part if left out." },
+    { name = "margin", type = "length", default = 20, positive = true,
+      help = "How much larger than the part that block is, on each side." },
+  },
+  ---@param p table
+  run = function(p)
+    p.shape, p.target = p.target, nil
+    local halves = cad.shape.mold(p)
+    local cavity = cad.body.add{ shape = halves.cavity, key = "cavity" }
+    cad.body.add{ shape = halves.core, key = "core" }
+    for _, used in pairs{ p.block, p.parting_surface } do
+      cad.body.consume{ body = used, keep = true }
+    end
+    return cavity
+  end,
+}

@@ -82,16 +82,25 @@ cad.command{
 
 cad.command{
   id = "solid.thread", menu = "Modify/More holes", kind = "feature",
-  help = "Declares a thread in round holes, for drawings and tapping. It is noted, and not cut.",
+  help = "Puts a thread in round holes, or on shafts. Unless it is modeled, it is only noted.",
   params = {
-    { name = "face", type = "faces", help = "One face of each hole." },
+    { name = "face", type = "faces", help = "One face of each hole or shaft." },
     threads.param,
     { name = "length", type = "length", optional = true, positive = true,
-      help = "The thread's depth from the entry face; all of the hole if left out." },
+      help = "The thread's length from the entry face or the free end; all of it if left out." },
+    threads.modeled,
+    { name = "flip", type = "boolean", default = false, help = "Whether a shaft's thread starts at its other end." },
   },
-  ---@param p { face: keryx.Reference[], thread: string, length: number? }
+  ---@param p { face: keryx.Reference[], thread: string, length: number?, modeled: boolean, flip: boolean }
   run = function(p)
-    return change_each(cad.shape.thread, "faces", p.face, { thread = threads.named(p.thread, p.length) })
+    local designation = threads.parsed(p.thread, "thread")
+    for _, face in ipairs(p.face) do
+      local curvatures = cad.geometry.evaluate{ of = face, u = 0.5, v = 0.5 }.curvatures or { 0, 0 }
+      local is_round = cad.measure.face{ face = face }.type == "cylinder"
+      threads.check_side(designation, is_round and curvatures[1] + curvatures[2] > 0)
+    end
+    designation.thread.depth, designation.thread.modeled = p.length, p.modeled
+    return change_each(cad.shape.thread, "faces", p.face, { thread = designation.thread, flip = p.flip })
   end,
 }
 

@@ -2,7 +2,9 @@
 
 local change_each = require("library.change_each")
 
-local edges = { name = "edges", type = "edges", help = "Sharp edges. Each takes along those that continue it." }
+local edges = { name = "edges", type = "edges", help = "Sharp edges." }
+local propagate = { name = "propagate", label = "Tangent propagation", type = "boolean", default = true,
+  help = "Whether each edge takes along those that continue it smoothly." }
 
 ---@param help string
 ---@return table
@@ -13,10 +15,27 @@ end
 cad.command{
   id = "solid.fillet", menu = "Modify", kind = "feature",
   help = "Rounds edges.",
-  params = { edges, { name = "radius", type = "length", default = 2, positive = true, help = "The radius." } },
-  ---@param p { edges: keryx.Reference[], radius: number }
+  params = {
+    edges, { name = "radius", type = "length", default = 2, positive = true, help = "The radius." }, propagate,
+  },
+  ---@param p { edges: keryx.Reference[], radius: number, propagate: boolean }
   run = function(p)
-    return change_each(cad.shape.fillet, "edges", p.edges, { radius = p.radius })
+    return change_each(cad.shape.fillet, "edges", p.edges, { radius = p.radius, propagate = p.propagate })
+  end,
+}
+
+cad.command{
+  id = "solid.full_round", menu = "Modify", kind = "feature",
+  help = "Replaces a face by a fillet that touches it and the faces on both its sides.",
+  params = {
+    faces("The faces in the middle, such as the top of a rib."),
+    { name = "side", type = "faces", optional = true,
+      help = "The faces on one side; those along the longest edges if left out." },
+    { name = "other_side", type = "faces", optional = true, help = "The faces on the other side." },
+  },
+  ---@param p { faces: keryx.Reference[], side: keryx.Reference[]?, other_side: keryx.Reference[]? }
+  run = function(p)
+    return change_each(cad.shape.full_round, "faces", p.faces, { side = p.side, other_side = p.other_side })
   end,
 }
 
@@ -44,31 +63,46 @@ cad.command{
     { name = "distance", type = "length", default = 1, positive = true, help = "Along each face." },
     { name = "other", type = "length", optional = true, positive = true,
       help = "Along the other face of each edge, if that is to differ." },
-    { name = "faces", type = "faces", optional = true, help = "Then, the faces that the first distance is along." },
+    { name = "faces", type = "faces", optional = true,
+      help = "The faces that the first distance is along; the larger face of each edge if left out." },
+    { name = "angle", type = "angle", optional = true, min = 1, max = 179,
+      help = "The angle from the first face, in place of the other distance." },
+    { name = "flip", type = "boolean", default = false,
+      help = "Whether the first distance is along the smaller face of each edge." },
+    propagate,
   },
-  ---@param p { edges: keryx.Reference[], distance: number, other: number?, faces: keryx.Reference[]? }
+  ---@param p table
   run = function(p)
-    local sizes = { distance = p.distance, other = p.other, faces = p.faces }
+    local sizes = {
+      distance = p.distance, other = p.other, faces = p.faces, angle = p.angle, flip = p.flip, propagate = p.propagate,
+    }
     return change_each(cad.shape.chamfer, "edges", p.edges, sizes)
   end,
 }
 
 cad.command{
   id = "solid.shell", menu = "Modify", kind = "feature",
-  help = "Hollows a solid, and leaves a wall inside its faces.",
+  help = "Hollows a solid, and leaves a wall inside or outside its faces.",
   params = {
     { name = "open", type = "faces", optional = true, help = "The faces that get no wall." },
     { name = "thickness", type = "length", default = 2, positive = true, help = "Of the wall." },
     { name = "target", type = "body", optional = true, help = "The solid, if it is to stay closed." },
+    { name = "outward", type = "boolean", default = false, help = "Whether the wall is outside the faces." },
+    { name = "faces", type = "faces", optional = true, help = "Faces whose wall has another thickness." },
+    { name = "thicknesses", type = "lengths", optional = true, positive = true,
+      help = "One thickness for all of those faces, or one for each." },
   },
-  ---@param p { open: keryx.Reference[]?, thickness: number, target: keryx.Element? }
+  ---@param p table
   run = function(p)
+    local walls = { thickness = p.thickness, outward = p.outward, faces = p.faces, thicknesses = p.thicknesses }
     if p.open then
-      return change_each(cad.shape.shell, "open", p.open, { thickness = p.thickness })
-    elseif not p.target then
+      return change_each(cad.shape.shell, "open", p.open, walls)
+    end
+    walls.shape = p.target or p.faces and p.faces[1].body
+    if not walls.shape then
       error("either open or target must be given")
     end
-    return cad.body.replace{ body = p.target, shape = cad.shape.shell{ shape = p.target, thickness = p.thickness } }
+    return cad.body.replace{ body = walls.shape, shape = cad.shape.shell(walls) }
   end,
 }
 
@@ -78,27 +112,50 @@ cad.command{
 ---@field datum keryx.Element?
 ---@field direction number[]
 ---@field angle number
+---@field parting_line keryx.Reference[]?
+---@field parting_surface keryx.Element?
+---@field both_sides boolean
 
 cad.command{
   id = "solid.draft", menu = "Modify", kind = "feature",
-  help = "Leans faces inward, so that the part leaves its mold.",
+  help = "Leans faces inward, so that the part leaves its mold. Fillets beside them are carried along.",
   params = {
-    faces("Flat or round faces. Each takes along those that continue it."),
+    faces("Faces of any body. Each takes along the walls that continue it."),
     { name = "neutral", type = "faces", only = { "plane" }, min = 1, max = 1, optional = true,
       help = "A flat face, in whose plane they stay where they are." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     { name = "direction", type = "direction", default = "z", help = "The way that the mold is pulled." },
     { name = "angle", type = "angle", default = 2, help = "How much the sides lean inward." },
+    { name = "parting_line", type = "edges", optional = true,
+      help = "In place of a plane, the edges at which the faces stay." },
+    { name = "parting_surface", type = "body", optional = true,
+      help = "In place of a plane, a sheet that passes right through the body." },
+    { name = "both_sides", type = "boolean", default = false,
+      help = "Whether what lies behind the parting is pulled the other way." },
   },
   ---@param p keryx.Draft
   run = function(p)
-    if (p.neutral == nil) == (p.datum == nil) then
-      error("either neutral or datum must be given")
+    local given = 0
+    for _, name in ipairs{ "neutral", "datum", "parting_line", "parting_surface" } do
+      given = given + (p[name] and 1 or 0)
     end
-    local face = p.neutral and cad.measure.face{ face = p.neutral } or {}
-    local plane = cad.datum.read{ datum = p.datum, as = "plane", at = face.centroid, direction = face.direction }
-    local args = { at = plane.at, normal = plane.direction, direction = p.direction, angle = p.angle }
-    return change_each(cad.shape.draft, "faces", p.faces, args)
+    if given ~= 1 then
+      error("one of neutral, datum, parting_line and parting_surface must be given")
+    end
+    local args = {
+      direction = p.direction, angle = p.angle, both_sides = p.both_sides,
+      parting_line = p.parting_line, parting_surface = p.parting_surface,
+    }
+    if p.neutral or p.datum then
+      local face = p.neutral and cad.measure.face{ face = p.neutral } or {}
+      local plane = cad.datum.read{ datum = p.datum, as = "plane", at = face.centroid, direction = face.direction }
+      args.at, args.normal = plane.at, plane.direction
+    end
+    local body = change_each(cad.shape.draft, "faces", p.faces, args)
+    if p.parting_surface then
+      cad.body.consume{ body = p.parting_surface, keep = true }
+    end
+    return body
   end,
 }
 

@@ -2,6 +2,7 @@
 
 local seating = require("library.seating")
 local threads = require("library.threads")
+local SCREWS = require("library.screw_sizes")
 
 ---@param name string
 ---@param default number
@@ -19,7 +20,7 @@ diameter.draw = "diameter"
 ---@param p table
 ---@return keryx.Element
 local function at_each_point(drill, p)
-  if p.at or p.face then
+  if p.at or p.face or p.edges then
     error("only one of sketch, at and face can be given")
   elseif not p.target then
     error(("%s must be given"):format("target"))
@@ -39,14 +40,15 @@ end
 
 ---@param verb string
 ---@param help string
----@param own table[] The parameters that give its form.
+---@param sizes table[] The parameters that give its form.
 ---@param form fun(p: table, hole: table) Adds that to the arguments for cad.body.hole.
-local function hole(verb, help, own, form)
+---@param more table[]? Further parameters, which come last.
+local function hole(verb, help, sizes, form, more)
   local params = {
     { name = "at", type = "point", optional = true, help = "Where it begins." },
     { name = "target", type = "body", optional = true, follows = "at", help = "The solid to drill." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
-    table.unpack(own),
+    table.unpack(sizes),
   }
   table.insert(params, { name = "depth", type = "length", optional = true, positive = true, draw = "along",
     help = "Through all if left out." })
@@ -55,6 +57,7 @@ local function hole(verb, help, own, form)
   table.insert(params, seating.face)
   table.insert(params, { name = "sketch", type = "feature", optional = true, only = { "sketch.new" },
     help = "A sketch with a free-standing point for each hole, in place of the point." })
+  table.move(more or {}, 1, #(more or {}), #params + 1, params)
   cad.command{
     id = "solid." .. verb, menu = verb == "hole" and "Modify" or "Modify/More holes", kind = "feature",
     help = help,
@@ -73,8 +76,89 @@ local function hole(verb, help, own, form)
   }
 end
 
-hole("hole", "A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.",
-  { diameter }, function() end)
+local thread_depth = { name = "thread_depth", type = "length", optional = true, positive = true,
+  help = "The thread's depth; all of the hole if left out." }
+
+---@param args table
+---@param designation keryx.Designation
+---@param p { thread_depth: number?, modeled: boolean }
+local function tap(args, designation, p)
+  threads.check_side(designation, false)
+  args.thread, args.diameter = designation.thread, threads.tap_drill(designation)
+  args.thread.depth, args.thread.modeled = p.thread_depth, p.modeled
+end
+
+local COLUMNS = { close = 1, normal = 2, loose = 3, counterbore = 4, head_depth = 5, countersink = 6 }
+
+---A size from the table of screws, in millimeters.
+---@param designation keryx.Designation?
+---@param column string
+---@param param string The parameter that would give it instead.
+---@return number
+local function tabled(designation, column, param)
+  if not designation then
+    error(("either screw or %s must be given"):format(param))
+  end
+  for _, family in pairs(SCREWS) do
+    local row = family.rows[designation.size]
+    local listed = row and rawget(row, COLUMNS[column])
+    if listed then
+      return listed * family.unit
+    end
+  end
+  error(("screw: the tables have no such hole for %s; give %s"):format(designation.size, param))
+end
+
+---@param p table
+---@param args table
+local function any_hole(p, args)
+  ---@type keryx.Designation?
+  local screw = p.screw and threads.parsed(p.screw, "screw") or nil
+  if p.kind == "tapped" or p.fit == "tapped" then
+    tap(args, screw or error(("%s must be given"):format("screw")), p)
+  elseif p.thread_depth or p.modeled then
+    error("thread_depth and modeled are for a tapped hole")
+  elseif screw then
+    args.diameter = tabled(screw, p.fit, "diameter")
+  end
+  if p.kind == "counterbore" then
+    args.steps = { {
+      diameter = p.head_diameter or tabled(screw, "counterbore", "head_diameter"),
+      depth = p.head_depth or tabled(screw, "head_depth", "head_depth"),
+    } }
+  elseif p.kind == "countersink" then
+    local family = screw and SCREWS.unified.rows[screw.size] and SCREWS.unified or SCREWS.metric
+    args.countersink = {
+      diameter = p.head_diameter or tabled(screw, "countersink", "head_diameter"),
+      angle = p.head_angle or family.countersink_angle,
+    }
+  end
+  local has_unused_head = p.head_depth and not args.steps or p.head_angle and not args.countersink
+  if has_unused_head or p.head_diameter and not (args.steps or args.countersink) then
+    error("head_diameter, head_depth and head_angle are for a counterbore or a countersink")
+  end
+end
+
+hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diameter or for a screw.", { diameter },
+  any_hole, {
+    { name = "kind", type = "choice", choices = { "simple", "counterbore", "countersink", "tapped" },
+      default = "simple", help = "The kind of hole." },
+    { name = "screw", type = "text", optional = true, offers = "thread.list",
+      help = "A screw or a thread that gives the sizes, in place of the diameter: M6, M8x1, 1/4-20 or 1/8 NPT." },
+    { name = "fit", type = "choice", choices = { "close", "normal", "loose", "tapped" }, default = "normal",
+      help = "The clearance around the screw; or tapped, for a thread below a seat." },
+    { name = "head_diameter", type = "length", optional = true, positive = true,
+      help = "The seat's diameter; the screw's if left out." },
+    { name = "head_depth", type = "length", optional = true, positive = true,
+      help = "The counterbore's depth; the screw's if left out." },
+    { name = "head_angle", type = "angle", optional = true,
+      help = "The countersink's whole angle; the screw's if left out." },
+    thread_depth,
+    threads.modeled,
+    { name = "edges", type = "edges", only = { "line" }, max = 2, optional = true,
+      help = "One or two straight edges that it is measured from, on its face." },
+    { name = "distances", type = "lengths", optional = true, help = "Its distance from each of those edges." },
+  })
 
 hole("counterbore", "A hole with a wider, flat seat for a screw's head.", {
   diameter, size("head_diameter", 11, "Of the seat."), size("head_depth", 6.5, "Of the seat."),
@@ -103,10 +187,13 @@ hole("stepped_hole", "A hole with wider parts above it.", {
   end
 end)
 
-hole("tapped_hole", "A hole of the tap drill's size, with its thread noted and not cut.", {
-  threads.param,
-  { name = "thread_depth", type = "length", optional = true, positive = true, help = "All of it if left out." },
-}, function(p, args)
-  args.thread = threads.named(p.thread, p.thread_depth)
-  args.diameter = threads.tap_drill(args.thread)
-end)
+hole("tapped_hole", "A hole of the tap drill's size, with its thread.", { threads.param, thread_depth },
+  function(p, args)
+    tap(args, threads.parsed(p.thread, "thread"), p)
+  end, { threads.modeled })
+
+cad.command{
+  id = "thread.list", label = "List thread sizes", kind = "query",
+  help = "Returns the designations of the threads in the tables.",
+  run = threads.listed,
+}

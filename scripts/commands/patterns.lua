@@ -3,6 +3,10 @@
 local features = { name = "features", type = "features", optional = true, help = "The features to do again." }
 local target = { name = "target", type = "body", optional = true, help = "Or a body to copy." }
 local apart = { name = "apart", type = "boolean", default = false, help = "Whether each copy is a body of its own." }
+local skip = { name = "skip", type = "text", optional = true,
+  help = "The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other." }
+local rerun = { name = "rerun", type = "boolean", default = false,
+  help = "Whether the features are run again at each place, even where copies of them would fit." }
 
 local MAX_COPIES = 10000
 
@@ -14,19 +18,47 @@ local function count(name, default, help)
   return { name = name, type = "integer", default = default, min = 1, max = MAX_COPIES, help = help }
 end
 
----@param p { features: keryx.Element[]?, target: keryx.Element?, apart: boolean? }
+---@param places table[] Of the copies from number 2 on.
+---@param text string Numbers and ranges, with commas or spaces between.
+---@return table[]
+local function without_skipped(places, text)
+  local is_skipped = {}
+  for item in text:gsub("%s*%-%s*", "-"):gmatch("[^%s,;]+") do
+    local from, to = item:match("^(%d+)%-(%d+)$")
+    local first, last = math.tointeger(tonumber(from or item)), math.tointeger(tonumber(to or item))
+    if not first or not last or first < 2 or last < first then
+      error(("skip: expected numbers from 2 on, or ranges such as 5-7, not %s"):format(item))
+    end
+    -- A number past the last copy waits for the count to grow.
+    for number = first, math.min(last, #places + 1) do
+      is_skipped[number] = true
+    end
+  end
+  local kept = {}
+  for at, place in ipairs(places) do
+    if not is_skipped[at + 1] then
+      table.insert(kept, place)
+    end
+  end
+  return kept
+end
+
+---@param p table
 ---@param places { key: string, matrix: table }[]
 ---@return keryx.Element?
 local function repeated(p, places)
   local body = p.target
+  places = without_skipped(places, p.skip or "")
   if (p.features == nil) == (body == nil) then
     error("either features or target must be given")
   elseif p.apart and not body then
     error("apart: only the copies of a target can be apart")
+  elseif p.rerun and body then
+    error("rerun: only features can be run again")
   elseif #places == 0 then
     return body
   elseif not body then
-    return cad.body.again{ features = p.features --[[@as keryx.Element[] ]], places = places }
+    return cad.body.again{ features = p.features, places = places, rerun = p.rerun }
   end
   return cad.body.multiply{ body = body, places = places, apart = p.apart }
 end
@@ -63,6 +95,8 @@ cad.command{
       help = "The distance between copies in a row, in place of the step's length." },
     { name = "row_direction", type = "direction", optional = true, help = "The direction from each row to the next." },
     { name = "row_spacing", type = "length", optional = true, positive = true, help = "The distance between rows." },
+    skip,
+    rerun,
   },
   ---@param p table
   run = function(p)
@@ -96,6 +130,8 @@ cad.command{
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     apart,
+    skip,
+    rerun,
   },
   ---@param p table
   run = function(p)
@@ -120,10 +156,101 @@ cad.command{
     { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    rerun,
   },
   ---@param p table
   run = function(p)
     local plane = cad.datum.read{ datum = p.datum, as = "plane", at = p.at, direction = p.normal }
     return repeated(p, { { key = "image", matrix = cad.transform.mirror(plane.direction, plane.at) } })
+  end,
+}
+
+---How many steps a copy is carried in, from one place on a curve to the next, so that it does not roll.
+local CARRYING_STEPS = 8
+
+---The least turn that takes one direction to another, about a point.
+---@param from number[]
+---@param to number[]
+---@param at number[]
+---@return keryx.Transform
+local function turn_between(from, to, at)
+  local axis = cad.vector(from):cross(to)
+  if axis:length() < 1e-12 then
+    return cad.transform.move{ 0, 0, 0 }
+  end
+  return cad.transform.rotate(axis, cad.vector(from):angle(to), at)
+end
+
+cad.command{
+  id = "solid.curve_pattern", menu = "Modify/Pattern", kind = "feature",
+  help = "Repeats features or a body along a curve. The original stands for the curve's start.",
+  params = {
+    features,
+    target,
+    { name = "path", type = "geometry", help = "One curve, of any number of edges." },
+    count("count", 4, "How many."),
+    { name = "spacing", type = "length", optional = true, positive = true,
+      help = "The distance between copies along the curve; over its whole length if left out." },
+    { name = "turn", type = "boolean", default = true, help = "Whether the copies turn with the curve." },
+    { name = "reverse", type = "boolean", default = false, help = "Whether they start from the curve's other end." },
+    apart,
+    skip,
+    rerun,
+  },
+  ---@param p table
+  run = function(p)
+    ---@param share number
+    ---@return table
+    local function station(share)
+      return cad.geometry.evaluate{ of = p.path, t = p.reverse and 1 - share or share }
+    end
+    local length, last = cad.geometry.length{ of = p.path }, station(0)
+    local gaps = cad.vector(last.point):distance(station(1).point) < 1e-6 and p.count or p.count - 1
+    if p.spacing and p.spacing * (p.count - 1) > length + 1e-6 then
+      error(("spacing: the curve has room for only %d copies"):format(math.floor(length / p.spacing + 1e-6) + 1))
+    end
+    local step, matrix, places = p.spacing and p.spacing / length or 1 / gaps, cad.transform.move{ 0, 0, 0 }, {}
+    for at = 1, p.count - 1 do
+      for part = 1, CARRYING_STEPS do
+        local here = station(math.min((at - 1 + part / CARRYING_STEPS) * step, 1))
+        local motion = cad.transform.move(cad.vector(here.point) - last.point)
+        local turn = turn_between(last.tangent, p.turn and here.tangent or last.tangent, here.point)
+        matrix = (turn * (motion * matrix)) --[[@as keryx.Transform]]
+        last = here
+      end
+      places[at] = { key = tostring(at), matrix = matrix }
+    end
+    cad.body.use{ shape = p.path }
+    return repeated(p, places)
+  end,
+}
+
+cad.command{
+  id = "solid.sketch_pattern", menu = "Modify/Pattern", kind = "feature",
+  help = "Repeats features or a body at the free-standing points of a sketch.",
+  params = {
+    features,
+    target,
+    { name = "sketch", type = "feature", only = { "sketch.new" }, help = "A sketch with a point for each copy." },
+    { name = "from", type = "point", optional = true,
+      help = "The original's point that goes to each of them; the sketch's first point if left out." },
+    apart,
+    skip,
+    rerun,
+  },
+  ---@param p table
+  run = function(p)
+    local found, places = cad.sketch.free_points{ sketch = p.sketch }, {}
+    if #found.points == 0 then
+      error("sketch: it has no free-standing point")
+    end
+    for _, point in ipairs(found.points) do
+      local offset = cad.vector(point.at) - (p.from or assert(found.points[1]).at)
+      offset = offset - cad.vector(found.normal) * offset:dot(found.normal)
+      if offset:length() > 1e-6 then
+        table.insert(places, { key = point.key, matrix = cad.transform.move(offset) })
+      end
+    end
+    return repeated(p, places)
   end,
 }

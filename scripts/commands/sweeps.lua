@@ -2,8 +2,6 @@
 
 local seating = require("library.seating")
 
-local SHEET_LABELS = { extrude = "Extruded sheet", revolve = "Revolved sheet", sweep = "Swept sheet" }
-
 local profile = { name = "profile", type = "body", help = "A sketch, or a flat, closed curve." }
 local curves = { name = "profile", type = "body", help = "A sketch, or any curve." }
 local height = { name = "height", type = "length", default = 10, draw = "along",
@@ -27,54 +25,71 @@ local function swept(operation, p)
   return shape
 end
 
----Declares the solid and the sheet of one kind of sweep.
----@param verb string
----@param helps [string, string]
----@param params table[] Those of both, after the profile.
----@param run fun(p: table): keryx.Shape
----@param of_solid table[]?
-local function both(verb, helps, params, run, of_solid)
-  for i, area in ipairs{ "solid", "surface" } do
-    local own = { i == 1 and profile or curves, table.unpack(params) }
-    table.move(of_solid or {}, 1, i == 1 and #(of_solid or {}) or 0, #own + 1, own)
-    cad.command{
-      id = area .. "." .. verb, menu = i == 1 and "Solid" or "Surface", kind = "feature",
-      label = i == 2 and SHEET_LABELS[verb] or nil,
-      help = helps[i], params = own,
-      ---@param p table
-      run = function(p)
-        p.sheet = i == 2
-        return run(p)
-      end,
-    }
+cad.command{
+  id = "surface.extrude", label = "Extruded sheet", menu = "Surface", kind = "feature",
+  help = "Sweeps curves along a straight line.",
+  params = { curves, height, direction, symmetric, taper },
+  ---@param p table
+  run = function(p)
+    p.sheet = true
+    return swept(cad.shape.extrude, p)
+  end,
+}
+
+cad.command{
+  id = "surface.revolve", label = "Revolved sheet", menu = "Surface", kind = "feature",
+  help = "Sweeps curves about an axis.",
+  params = {
+    curves,
+    { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
+    { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
+    { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
+  },
+  ---@param p table
+  run = function(p)
+    local axis = cad.datum.read{ datum = p.datum, as = "axis", at = p.at, direction = p.axis }
+    return swept(cad.shape.revolve,
+      { profile = p.profile, at = axis.at, axis = axis.direction, angle = p.angle, sheet = true })
+  end,
+}
+
+---@param bodies keryx.Element[]?
+local function use_curves(bodies)
+  for _, body in ipairs(bodies or {}) do
+    cad.body.consume{ body = body, keep = true }
   end
 end
 
-both("extrude", { "Sweeps a profile along a straight line.", "Sweeps curves along a straight line." },
-  { height, direction, symmetric, taper }, function(p) return swept(cad.shape.extrude, p) end, {
-    up_to,
-    { name = "through", type = "body", optional = true, help = "A body to go right through, in place of the height." },
-  })
+---@param id string
+---@param label string
+---@param help string
+---@param sheet boolean
+local function sweep(id, label, help, sheet)
+  cad.command{
+    id = id, label = label, menu = sheet and "Surface" or "Solid", kind = "feature", help = help,
+    params = {
+      sheet and curves or profile,
+      { name = "path", type = "geometry", help = "One curve, of any number of edges." },
+      { name = "up", type = "direction", optional = true,
+        help = "A direction that the profile keeps its angle to, such as a helix's axis." },
+      { name = "twist", type = "angle", default = 0,
+        help = "How far the profile turns about the path, over its whole length." },
+      { name = "sections", type = "subjects", optional = true, help = "More profiles, elsewhere on the path." },
+    },
+    ---@param p table
+    run = function(p)
+      cad.body.use{ shape = p.path }
+      p.sheet = sheet
+      local shape = swept(cad.shape.sweep, p)
+      use_curves(p.sections)
+      return shape
+    end,
+  }
+end
 
-both("revolve", { "Sweeps a profile about an axis in its plane.", "Sweeps curves about an axis." }, {
-  { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
-  { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
-  { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
-  { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
-}, function(p)
-  local axis = cad.datum.read{ datum = p.datum, as = "axis", at = p.at, direction = p.axis }
-  return swept(cad.shape.revolve,
-    { profile = p.profile, at = axis.at, axis = axis.direction, angle = p.angle, sheet = p.sheet })
-end)
-
-both("sweep", { "Sweeps a profile along a path.", "Sweeps curves along a path." }, {
-  { name = "path", type = "geometry", help = "One curve, of any number of edges." },
-  { name = "up", type = "direction", optional = true,
-    help = "A direction that the profile keeps its angle to, such as a helix's axis." },
-}, function(p)
-  cad.body.use{ shape = p.path }
-  return swept(cad.shape.sweep, p)
-end)
+sweep("solid.sweep", "Sweep", "Sweeps a profile along a path.", false)
+sweep("surface.sweep", "Swept sheet", "Sweeps curves along a path.", true)
 
 cad.command{
   id = "surface.draft", label = "Draft sheet", menu = "Surface", kind = "feature",
@@ -92,6 +107,21 @@ cad.command{
   end,
 }
 
+local CONDITIONS = { "free", "normal", "tangent" }
+
+local SHAPING = {
+  { name = "ruled", type = "boolean", default = false, help = "Whether it runs straight from each to the next." },
+  { name = "guides", type = "subjects", optional = true,
+    help = "Curves that touch every section, and that the skin is to follow." },
+  { name = "start_condition", type = "choice", choices = CONDITIONS, default = "free",
+    help = "How it leaves the first section." },
+  { name = "end_condition", type = "choice", choices = CONDITIONS, default = "free",
+    help = "How it reaches the last section." },
+  { name = "tangent_to", type = "faces", optional = true, help = "The faces that a tangent end continues." },
+  { name = "magnitude", type = "number", default = 1, positive = true,
+    help = "How long the ends keep their directions, as a multiple of the usual." },
+}
+
 ---@param id string
 ---@param label string
 ---@param help string
@@ -102,18 +132,14 @@ local function loft(id, label, help, fixed)
     params = {
       { name = "sections", type = "subjects", help = "Curves or sketches, in order." },
       { name = "tip", type = "point", optional = true, help = "A point to end at." },
-      not fixed.ruled and
-        { name = "ruled", type = "boolean", default = false, help = "Whether it runs straight from each to the next." }
-        or nil,
+      table.unpack(fixed.ruled and {} or SHAPING),
     },
-    ---@param p { sections: keryx.Element[], tip: number[]?, ruled: boolean? }
+    ---@param p table
     run = function(p)
-      local shape = cad.shape.loft{
-        sections = p.sections, tip = p.tip, ruled = p.ruled or fixed.ruled, sheet = fixed.sheet,
-      }
-      for _, section in ipairs(p.sections) do
-        cad.body.consume{ body = section, keep = true }
-      end
+      p.ruled, p.sheet = p.ruled or fixed.ruled, fixed.sheet
+      local shape = cad.shape.loft(p)
+      use_curves(p.sections)
+      use_curves(p.guides)
       return shape
     end,
   }
@@ -166,11 +192,13 @@ cad.command{
     target,
     { name = "thickness", type = "length", default = 2, positive = true, help = "Of the wall." },
     { name = "direction", type = "direction", default = "-z", help = "From the curve toward the body." },
+    { name = "draft", type = "angle", default = 0, min = 0, max = 45,
+      help = "How much each side leans out from the free edge toward the body." },
   },
-  ---@param p { profile: keryx.Element, target: keryx.Element, thickness: number, direction: number[] }
+  ---@param p table
   run = function(p)
     local ribbed = cad.shape.rib{ shape = p.target, curve = p.profile, thickness = p.thickness,
-      direction = p.direction }
+      direction = p.direction, draft = p.draft }
     cad.body.consume{ body = p.profile, keep = true }
     return cad.body.replace{ body = p.target, shape = ribbed }
   end,

@@ -53,10 +53,20 @@ transform("mirror", "Mirrors a body in a plane.", {
   return { mirror = plane.direction, at = plane.at }
 end)
 
-transform("scale", "Scales a body evenly.", {
+transform("scale", "Scales a body, evenly or by a factor along each axis.", {
   { name = "factor", type = "number", default = 2, positive = true, help = "The new size over the old." },
   at("The point that stays in place."),
-}, function(p) return { scale = p.factor, at = p.at } end)
+  { name = "x", type = "number", optional = true, positive = true,
+    help = "A factor along x. With any of x, y and z, those left out are 1, and the even factor is not used." },
+  { name = "y", type = "number", optional = true, positive = true, help = "A factor along y." },
+  { name = "z", type = "number", optional = true, positive = true, help = "A factor along z." },
+}, function(p)
+  local x, y, z = p.x or 1, p.y or 1, p.z or 1
+  if not (p.x or p.y or p.z) or x == y and y == z then
+    return { scale = p.x or p.y or p.z or p.factor, at = p.at }
+  end
+  return { stretch = { x, y, z }, at = p.at }
+end)
 
 transform("align", "Moves a body from one coordinate system to another.", {
   { name = "to", type = "feature", help = "A coordinate system, a datum plane or a sketch." },

@@ -13,10 +13,42 @@ local PROBE = 1e-3
 seating.face = { name = "face", type = "faces", min = 1, max = 1, optional = true, minor = true,
   help = "A face that it stays on. The point is projected onto it, and it gives the target and the axis." }
 
----@param p { face: keryx.Reference[]?, at: number[]?, target: keryx.Element?, axis: number[] }
+---The point of a flat face that is at these distances from some edges, on the side of each where `near` is.
+---@param face keryx.Reference
+---@param near number[]
+---@param edges keryx.Reference[]
+---@param distances number[]
+---@return keryx.Vector
+local function measured_from(face, near, edges, distances)
+  local plane = cad.measure.face{ face = face }
+  if plane.type ~= "plane" then
+    error("edges: a hole is measured from edges only on a flat face")
+  elseif #distances ~= #edges then
+    error("distances: each edge needs one")
+  end
+  local point, earlier = cad.vector(near), nil
+  for i, edge in ipairs(edges) do
+    local line = cad.measure.edge{ edge = edge }
+    local across = cad.vector(plane.direction):cross(line.direction):unit()
+    across = across:dot(cad.vector(near) - line.centroid) < 0 and -across or across
+    -- The second move runs along the first edge.
+    local way = earlier and cad.vector(plane.direction):cross(earlier) or across
+    if math.abs(way:dot(across)) < 1e-6 then
+      error("edges: they are parallel")
+    end
+    point = point + way * ((assert(distances[i]) - across:dot(point - line.centroid)) / way:dot(across))
+    earlier = across
+  end
+  return point
+end
+
+---@param p table
 ---@return keryx.Seat
 function seating.seat(p)
   local face = p.face and p.face[1]
+  if (p.edges or p.distances) and not (face and p.edges and p.distances) then
+    error("edges, distances and face go together")
+  end
   if not face then
     local missing = not p.at and "at" or not p.target and "target"
     if missing then
@@ -25,6 +57,9 @@ function seating.seat(p)
     return { body = assert(p.target), at = p.at, axis = p.axis }
   end
   local near = p.at or cad.measure.face{ face = face }.centroid
+  if p.edges then
+    near = measured_from(face, near, p.edges, p.distances)
+  end
   return {
     body = p.target or face.body,
     at = { on = face, near = near },

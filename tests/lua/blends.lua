@@ -2,12 +2,7 @@
 local kit = require("kit")
 local case, follows, near, same, refused = kit.case, kit.follows, kit.near, kit.same, kit.refused
 local volume, box, edge, CORNER, pi = kit.volume, kit.box, kit.edge, kit.CORNER, math.pi
-
-local function is_sound(body, expected, tolerance)
-  near(volume(body), expected, tolerance)
-  assert(kit.shape(body).valid)
-  same(#cad.measure.faults{ of = body }, 0)
-end
+local is_sound = kit.is_sound
 
 -- How thick a fillet's sliver is, at a distance from the corner.
 local function sliver(r, at)
@@ -147,4 +142,32 @@ case("a blend of any edge of a random part is sound, and no larger than its sliv
     end
   end
   assert(made >= 24, made)
+end)
+
+-- Whichever is made first, the two arcs meet halfway up, and the second moves out from the wall by the lag.
+follows("fillets that overlap on a step roll on each other", { 2, 3, 2.4 }, function()
+  local step = stepped()
+  cad.solid.fillet{ edges = { edge(step, 30, 20, 10), edge(step, 30, 20, 13) }, radius = "a" }
+  return function(a)
+    local lag = 2 * a - math.sqrt(3 * (4 * a - 3))
+    is_sound(step, 27600 + 40 * 1.5 * lag)
+    same(kit.shape(step).faces, 9)
+  end
+end)
+
+case("they do so around a low pad and a low boss", function()
+  local pad = cad.solid.unite{ target = box(60, 40, 10), tool = box(20, 16, 3, { 20, 12, 10 }) }
+  local boss = cad.solid.unite{ target = box(60, 40, 10),
+    tool = cad.solid.cylinder{ at = { 30, 20, 10 }, radius = 8, height = 3 } }
+  local lag = 4 - math.sqrt(15)
+  local function flare(height) return height < 1.5 and sliver(2, height) or lag - sliver(2, 3 - height) end
+  for part, area in pairs{
+    [pad] = function(height) return (20 + 2 * flare(height)) * (16 + 2 * flare(height)) end,
+    [boss] = function(height) return pi * (8 + flare(height)) ^ 2 end,
+  } do
+    for _, z in ipairs{ 10, 13 } do
+      cad.solid.fillet{ edges = cad.select.edges{ of = part, min = { 1, 1, z }, max = { 59, 39, z } }, radius = 2 }
+    end
+    is_sound(part, 24000 + integral(0, 1.5, area) + integral(1.5, 3, area))
+  end
 end)

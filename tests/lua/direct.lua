@@ -346,8 +346,39 @@ case("a thread must suit its hole", function()
   local bore = face(plate, 24.4, 15, 3)
   refused(cad.solid.thread, { face = bore, thread = "M10", length = 20 }, "deeper than the hole")
   refused(cad.solid.thread, { face = bore, thread = "M10-6g" }, "a bolt")
-  refused(cad.solid.thread, { face = bore, thread = "M10-LH" }, "left-hand")
   cad.solid.thread{ face = bore, thread = "g 1/8" }
   local thread = cad.measure.holes{}[1].thread
   near({ thread.diameter, thread.pitch }, { 9.728, 25.4 / 28 })
+end)
+
+case("a pocket is deleted with the island in it", function()
+  local plate = cad.solid.cut{ target = box(60, 40, 10), tool = box(30, 20, 4, { 15, 10, 6 }) }
+  cad.solid.unite{ target = plate, tool = cad.solid.cylinder{ at = { 30, 20, 6 }, radius = 4, height = 2 } }
+  local part = imported(plate)
+  cad.solid.delete_faces{ faces = face(part, 17, 12, 6) }
+  near({ volume(part), faces(part) }, { 24000, 6 })
+end)
+
+case("a hole that crosses a step and a corner is deleted", function()
+  local step = cad.solid.unite{ target = box(60, 40, 10), tool = box(30, 40, 8, { 0, 0, 10 }) }
+  cad.solid.cut{ target = step, tool = cad.solid.cylinder{ at = { 29, 20, 4 }, radius = 5, height = 20 } }
+  local part = imported(step)
+  cad.solid.delete_faces{ faces = face(part, 24, 20, 7) }
+  near({ volume(part), faces(part) }, { 33600, 8 })
+end)
+
+case("a wall beside a bend is turned, and the bend is rolled again", function()
+  local angle = cad.solid.unite{ target = box(60, 30, 10), tool = box(10, 30, 40) }
+  cad.solid.fillet{ edges = edge(angle, 10, 15, 10), radius = 4 }
+  local part = imported(angle)
+  cad.solid.rotate_faces{ faces = face(part, 10, 15, 30), at = { 10, 0, 10 }, axis = "y", angle = -5 }
+  local corner = math.rad(95)
+  local sliver = 16 * (1 / math.tan(corner / 2) - (math.pi - corner) / 2)
+  near(volume(part), 30 * (900 - 450 * math.tan(math.rad(5)) + sliver))
+end)
+
+case("a tread is pushed past the next one", function()
+  local part = imported(cad.solid.unite{ target = box(60, 40, 10), tool = box(30, 40, 3, { 0, 0, 10 }) })
+  cad.solid.offset_faces{ faces = face(part, 45, 20, 10), distance = 5 }
+  near({ volume(part), faces(part) }, { 1200 * (13 + 15), 8 })
 end)

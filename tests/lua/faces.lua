@@ -76,9 +76,10 @@ follows("drafts", { 3, -7 }, function()
   cad.solid.fillet{ edges = cad.select.edges{ of = soft, parallel = "z" }, radius = 5 }
   cad.solid.draft{ faces = face(soft, 40, 20, 5), datum = cad.datum.plane{ offset = 10 }, direction = "-z",
     angle = "a" }
-  refused(cad.solid.draft, { faces = face(block, 9, 9, 20), neutral = face(block, 9, 9, 0) }, "can lean")
-  refused(cad.solid.draft, { faces = face(block, 20, 0, 9), neutral = face(block, 9, 9, 0), angle = 70 },
-    "cannot be made")
+  refused(cad.solid.draft, { faces = face(block, 9, 9, 20), neutral = face(block, 9, 9, 0) }, "cannot get draft")
+  local wedge = box(40, 30, 20)
+  cad.solid.draft{ faces = face(wedge, 20, 0, 9), neutral = face(wedge, 9, 9, 0), angle = 70 }
+  near(volume(wedge), 40 * 450 / tan(70))
   return function(a)
     local inset = 10 * tan(a)
     near(volume(block), 24000 - 6000 * tan(a) - 15)

@@ -51,6 +51,12 @@ function kit.volume(of)
   return kit.shape(of).volume
 end
 
+function kit.is_sound(body, expected, tolerance)
+  kit.near(kit.volume(body), expected, tolerance)
+  assert(kit.shape(body).valid)
+  kit.same(#cad.measure.faults{ of = body }, 0)
+end
+
 function kit.box(x, y, z, at)
   return cad.solid.box{ size = { x, y, z }, at = at }
 end

@@ -42,8 +42,19 @@ end)
 sample("datum.plane", function() return { points = { { 0, 0, 0 }, { 9, 1, 0 }, { 12, 8, 3 } } } end)
 sample("datum.system", function() return { x = "x" } end)
 
-sample("solid.hole solid.counterbore solid.countersink solid.stepped_hole", function()
+sample("solid.counterbore solid.countersink solid.stepped_hole", function()
   return { target = plate(), at = { 20, 15, 20 }, depth = 12, tip = 118, shifts = { at = { 0.25, 0.5, 0 } } }
+end)
+sample("solid.hole", function()
+  local body = plate()
+  local function at_top(args)
+    args.target, args.at, args.shifts = body, { 20, 15, 20 }, { at = { 0.25, 0.5, 0 } }
+    return args
+  end
+  return at_top{ depth = 12, tip = 118 }, at_top{ kind = "counterbore", head_diameter = 18, head_depth = 3 },
+    at_top{ kind = "countersink", head_diameter = 18, head_angle = 90 },
+    at_top{ kind = "tapped", screw = "M6", thread_depth = 8 },
+    { face = top(body), edges = { edge(body, 20, 0, 20), edge(body, 0, 15, 20) }, distances = { 9, 12 } }
 end)
 sample("solid.tapped_hole", function()
   return { target = plate(), at = { 20, 15, 20 }, depth = 12, tip = 118, thread_depth = 8 }
@@ -58,9 +69,17 @@ sample("solid.variable_fillet", function()
 end)
 sample("solid.chamfer", function()
   local body = plate()
-  return { edges = edge(body, 20, 0, 20), other = 2, faces = top(body) }
+  return { edges = edge(body, 20, 0, 20), other = 2, faces = top(body) },
+    { edges = edge(body, 20, 0, 20), angle = 30 }
 end)
-sample("solid.shell", function() return { open = top(plate()) } end)
+sample("solid.shell", function()
+  local body = plate()
+  return { open = top(body), faces = face(body, 20, 15, 0), thicknesses = { 4 } }
+end)
+sample("solid.emboss", function() return { profile = kit.square(5, 15, 20), face = top(plate()) } end)
+sample("solid.mold", function()
+  return { target = cad.solid.cone{ radius = 10, top_radius = 5, height = 8 }, direction = "z", margin = 5 }
+end)
 sample("solid.draft", function()
   local body = plate()
   return { faces = face(body, 20, 0, 10), neutral = top(body) }
@@ -99,7 +118,7 @@ end)
 sample("pmi.tolerance", function()
   return callout{ faces = top(plate()), kind = "surface_profile", projected = 5, per_length = 25, outside = 0.05 }
 end)
-sample("solid.move solid.rotate solid.scale solid.mirror solid.linear_pattern solid.circular_pattern \z
+sample("solid.move solid.rotate solid.mirror solid.linear_pattern solid.circular_pattern \z
   solid.mirror_pattern", function() return { target = box(4, 3, 2, { 20, 0, 0 }) } end)
 sample("solid.linear_pattern", function()
   local target = box(4, 3, 2)
@@ -107,18 +126,44 @@ sample("solid.linear_pattern", function()
     { target = target, rows = 2, direction = { 1, 1, 0 }, spacing = 12, row_direction = { 0, 1, 1 }, row_spacing = 9 }
 end)
 sample("solid.circular_pattern", function() return { target = box(4, 3, 2, { 20, 0, 0 }), count = 3, angle = 180 } end)
+sample("solid.scale", function()
+  local target = box(4, 3, 2, { 20, 0, 0 })
+  return { target = target }, { target = target, x = 1.5, y = 2, z = 0.5 }
+end)
+sample("solid.curve_pattern", function()
+  return { target = box(4, 3, 2), path = chain({ 0, 0, 0 }, { 60, 9, 0 }), count = 3, spacing = 10 }
+end)
+sample("solid.sketch_pattern", function()
+  local points = cad.sketch.new{}
+  cad.sketch.point{ sketch = points, at = { 20, 5 } }
+  return { target = box(4, 3, 2), sketch = points, from = { 1, 1, 0 } }
+end)
 sample("solid.split", function() return { target = plate(), at = { 20, 15, 10 }, apart = true } end)
-sample("solid.extrude surface.extrude", function() return { profile = profile(), direction = "z" } end)
+sample("surface.extrude", function() return { profile = profile(), direction = "z" } end)
+sample("solid.extrude", function()
+  return { profile = profile(), direction = "z", second_height = 3, thin = 1, shifts = { offset = false } },
+    { profile = profile(), up_to = top(plate()), offset = 2 }
+end)
 sample("surface.draft", function() return { profile = cad.curve.line{}, shifts = { direction = { 0, 0.125, 0 } } } end)
 sample("solid.pad", function() return { target = plate(), profile = kit.square(5, 15, 20), direction = "z" } end)
 sample("solid.pocket", function()
   return { target = plate(), profile = kit.square(5, 15, 20), depth = 5, direction = "-z" }
 end)
-sample("solid.revolve surface.revolve", function()
+sample("solid.revolve", function()
+  local wall = face(box(2, 30, 20, { -2, 0, -5 }), 0, 15, 5)
+  return { profile = upright_profile(), angle = 90, second_angle = 20, thin = 1,
+    shifts = { at = { 1, 0, 0 }, axis = { 0.125, 0, 0 }, offset = false } },
+    { profile = upright_profile(), up_to = wall, offset = 5 }
+end)
+sample("surface.revolve", function()
   return { profile = upright_profile(), angle = 90, shifts = { at = { 1, 0, 0 }, axis = { 0.125, 0, 0 } } }
 end)
-sample("solid.loft surface.loft surface.ruled", function()
+sample("surface.ruled", function()
   return { sections = { profile(), kit.square(6, 14, 5) }, tip = { 10, 10, 12 } }
+end)
+sample("solid.loft surface.loft", function()
+  return { sections = { profile(), kit.square(6, 14, 5) }, tip = { 10, 10, 12 }, shifts = { magnitude = false } },
+    { sections = { profile(), kit.square(7, 12, 9) }, start_condition = "normal" }
 end)
 sample("solid.sweep surface.sweep", function()
   local path = cad.curve.spline{ points = { { 0, 0, 0 }, { 10, 2, 0 }, { 20, 9, 0 } } }

@@ -90,18 +90,23 @@ case("a run of features becomes a feature with inputs of its own", function()
   refused(cad.user.lug, { target = "Box 1", at = { 25, 25, 500 } }, "misses the body")
 end)
 
-case("a copy that would not fit as its original does is refused", function()
+case("a copy that would not fit as its original does is made anew", function()
   local cup = cad.solid.shell{ open = kit.face(cad.solid.cylinder{ radius = 30 }, 0, 0, 20), thickness = 2 }
   local rib = cad.solid.rib{ target = cup, profile = kit.chain({ -5, 0, 15 }, { 5, 0, 15 }) }
-  refused(cad.solid.linear_pattern, { features = rib, step = { 0, 10, 0 } }, "does not fit")
   local before = volume(cup)
+  cad.solid.linear_pattern{ features = rib, step = { 0, 10, 0 } }
+  local function under(y) return y * math.sqrt(784 - y * y) + 784 * math.asin(y / 28) end
+  near(volume(cup) - before, 13 * (under(11) - under(9) + under(21) - under(19)))
+  cad.history.undo{}
   cad.solid.circular_pattern{ features = rib, count = 2, angle = 90 }
   near(volume(cup) - before, 13 * (2 * (math.sqrt(783) + 784 * math.asin(1 / 28)) - 4))
 
   local side = kit.polygon({ 0, 0, 0 }, { 60, 0, 0 }, { 60, 0, 30 }, { 0, 0, 15 })
   local wedge = cad.solid.extrude{ profile = side, direction = "y", height = 20 }
   local hole = cad.solid.hole{ target = wedge, at = { 10, 10, 17.5 }, depth = 10 }
-  refused(cad.solid.linear_pattern, { features = hole, step = { 20, 0, 0 } }, "does not fit")
+  before = volume(wedge)
+  cad.solid.linear_pattern{ features = hole, step = { 20, 0, 0 } }
+  near(before - volume(wedge), 9 * pi * (15 + 20))
   cad.solid.move{ target = wedge, by = { 0, 5, 0 } }
   refused(cad.solid.linear_pattern, { features = hole, step = { 0, 7, 0 } }, "moved or changed")
 end)
@@ -123,5 +128,64 @@ kit.follows("a pocket is repeated with its fillets, and a pad with its draft", {
   cad.solid.mirror_pattern{ features = { pad, lean }, normal = "x", at = { 40, 0, 0 } }
   return function(a)
     kit.near(kit.volume(plate), 144000 - a * (4000 - 360 * kit.CORNER) + 400 * (20 - 5 * kit.tan(5)))
+  end
+end)
+
+follows("a pad up to a sloping face, with its fillet, is run again at each place", { 3, 2 }, function()
+  local side = kit.polygon({ 0, 0, 20 }, { 90, 0, 29 }, { 90, 0, 30 }, { 0, 0, 21 })
+  local roof = cad.solid.extrude{ profile = side, direction = "y", height = 20 }
+  local foot = kit.circle(3, { 10, 10, 0 })
+  local post = cad.solid.extrude{ profile = foot, operation = "add", up_to = kit.face(roof, 45, 10, 24) }
+  local round = cad.solid.fillet{ edges = edge(roof, 13, 10, 0), radius = 3 }
+  cad.solid.linear_pattern{ features = { post, round }, step = { 30, 0, 0 }, count = "a" }
+  cad.solid.hole{ face = kit.face(roof, 40, 10, 25), at = { 55, 10, 26 }, diameter = 2 }
+  return function(a)
+    local heights = a == 3 and 21 + 24 + 27 or 21 + 24
+    near(volume(), 1800 + 9 * pi * heights - a * 9 * pi - pi / math.sqrt(1.01))
+  end
+end)
+
+case("skipped copies", function()
+  local hole = cad.solid.hole{ target = box(100, 40, 5), at = { 10, 10, 5 }, diameter = 4 }
+  refused(cad.solid.linear_pattern, { features = hole, skip = "1" }, "skip")
+  refused(cad.solid.linear_pattern, { features = hole, skip = "two" }, "skip")
+  cad.solid.linear_pattern{ features = hole, count = 4, rows = 2, skip = "2, 5 - 7, 30" }
+  local places = {}
+  for i, found in ipairs(cad.measure.holes{}) do
+    places[i] = ("%g,%g"):format(found.at[1], found.at[2])
+  end
+  table.sort(places)
+  same(table.concat(places, " "), "10,10 30,10 40,10 40,20")
+end)
+
+follows("a pattern along a curve turns with it", { 30, 36 }, function()
+  local plate = box(100, 100, 5, { -50, -50, 0 })
+  local slot = cad.solid.cut{ target = plate, tool = box(8, 2, 5, { "a - 4", -1, 0 }) }
+  cad.solid.curve_pattern{ features = slot, path = kit.circle("a"), count = 4 }
+  return function(a)
+    near(volume(), 50000 - 320)
+    near(cad.geometry.closest{ of = cad.select.vertices{}, to = { 1, a + 4, 5 } }.distance, 0)
+  end
+end)
+
+case("a pattern along a curve at a spacing, without turning", function()
+  local pin = box(2, 4, 5)
+  local path = kit.chain({ 0, 0, 0 }, { 20, 0, 0 }, { 20, 30, 0 })
+  refused(cad.solid.curve_pattern, { target = pin, path = path, spacing = 20 }, "spacing")
+  cad.solid.curve_pattern{ target = pin, path = path, spacing = 15, turn = false }
+  near(shape(pin).max, { 22, 29, 5 }, 1e-6)
+  same(shape(pin).solids, 4)
+end)
+
+follows("a pattern on the points of a sketch follows them", { 30, 45 }, function()
+  local boss = cad.solid.boss{ target = box(60, 40, 5), at = { 10, 10, 5 }, diameter = 6, height = 4 }
+  local s = cad.sketch.new{}
+  for _, at in ipairs{ { 10, 10 }, { "a", 10 }, { 20, 30 } } do
+    cad.sketch.point{ sketch = s, at = at }
+  end
+  cad.solid.sketch_pattern{ features = boss, sketch = s }
+  return function(a)
+    near(volume(), 12000 + 108 * pi)
+    near(cad.measure.face{ face = kit.face(nil, a, 10, 9) }.centroid, { a, 10, 9 })
   end
 end)

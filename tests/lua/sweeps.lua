@@ -26,7 +26,8 @@ follows("extrusions are symmetric, tapered, through, or up to a face", { 5, 12 }
   local stem = cad.solid.extrude{ profile = circle(3), up_to = cad.select.faces{ of = ball } }
   local long = cad.solid.extrude{ profile = circle(1), through = ball }
   refused(cad.solid.extrude, { profile = circle(30), up_to = cad.select.faces{ of = ball } }, "does not end")
-  refused(cad.solid.extrude, { profile = square(0, 2, 0), height = 10, taper = 30 }, "cannot be made")
+  local pyramid = cad.solid.extrude{ profile = square(0, 2, 0), height = 10, taper = 30 }
+  near(volume(pyramid), 4 * math.sqrt(3) / 3)
   return function(a)
     local inset = 10 * tan(a)
     near({ volume(both), shape(both).centroid[3], volume(leaning) },

@@ -48,3 +48,12 @@ fn a_profile_is_drawn_dimensioned_and_extruded() {
     window.enter("width", "30");
     assert_near(window.saved_volume(), 12000.0 + 2.0 * (750.0 - 4.0 * PI));
 }
+
+#[test]
+fn a_click_on_a_face_extrudes_it() {
+    let mut window = Window::on_plate("");
+    window.click(&["Extrude"]);
+    window.click_model([20.0, 15.0, 10.0]);
+    window.enter("Height", "2");
+    assert_near(window.saved_volume(), 12000.0 + 2.0 * 1200.0);
+}

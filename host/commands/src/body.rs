@@ -44,7 +44,8 @@ struct BodyCurves {
     /// The x and y of each, in that plane.
     #[param(Any)]
     points: Floats,
-    /// How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves.
+    /// How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves, and 5 for an
+    /// ellipse, by the ends of its axes in turn.
     #[param(Any)]
     counts: Indices,
     /// A whole number for each curve, which its edge is named for.

@@ -44,7 +44,7 @@ struct ShapeHole {
     /// As { diameter, angle }.
     #[param(Any)]
     countersink: Option<Countersink>,
-    /// As { name, diameter, pitch, depth }. It is noted, and not cut.
+    /// As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
     #[param(Any)]
     thread: Option<Thread>,
 }
@@ -94,7 +94,7 @@ struct BodyHole {
     /// As { diameter, angle }.
     #[param(Any)]
     countersink: Option<Countersink>,
-    /// As { name, diameter, pitch, depth }. It is noted, and not cut.
+    /// As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
     #[param(Any)]
     thread: Option<Thread>,
 }
@@ -111,6 +111,12 @@ fn body_hole(builder: &Builder, args: BodyHole) -> Result<Id> {
         thread: args.thread,
     };
     let stamp = builder.stamp("hole");
+    if hole.is_grooved() {
+        let (body, solid) = builder.current_body(args.body)?;
+        return builder
+            .replace_body(body, solid.drilled(hole, stamp)?.0.into())
+            .map(|()| body);
+    }
     if let Some(body) = builder.put_off(args.body, false, true, |solid| {
         Ok(solid.drill(hole.clone(), stamp)?.into())
     })? {
@@ -190,6 +196,9 @@ struct ShapeRib {
     /// Of the wall.
     #[param(Length)]
     thickness: f64,
+    /// How much each side leans out from the free edge toward the body.
+    #[param(Angle, range(0.0, 45.0), default = 0)]
+    draft: f64,
 }
 
 fn rib(reader: &Reader, args: ShapeRib) -> Result<ShapeHandle> {
@@ -198,6 +207,7 @@ fn rib(reader: &Reader, args: ShapeRib) -> Result<ShapeHandle> {
             &*reader.held(args.curve)?,
             args.direction,
             args.thickness,
+            args.draft,
             stamp,
         )
     })

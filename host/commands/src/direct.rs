@@ -1,7 +1,7 @@
 //! The direct edits of `cad.shape`.
 
 use glam::{DAffine3, DVec3};
-use keryx_kernel::{Edited, HoleChange, Motion, Named, Stamp, Sub, Thread};
+use keryx_kernel::{Dimension, Edited, HoleChange, Motion, Named, Stamp, Sub, Thread};
 use keryx_monitor::Registry;
 use keryx_regen::{Reader, Selected};
 use keryx_sdk::{Command, Result, ShapeHandle, ensure};
@@ -54,6 +54,12 @@ impl Picked {
 fn with_warnings(reader: &Reader, before: &Named, faces: &[Sub], edited: Edited) -> Named {
     if !faces.is_empty() && edited.body.heirs(before, faces.iter().copied()).is_empty() {
         reader.warn("the faces have gone right through, and the body no longer has them");
+    } else if before
+        .shape
+        .subs(Dimension::Face)
+        .any(|face| edited.body.heirs(before, [face]).is_empty())
+    {
+        reader.warn("the faces have moved past others, and the body no longer has those");
     }
     if edited.has_steps {
         reader.warn(
@@ -204,21 +210,24 @@ fn edit_holes(reader: &Reader, args: ShapeEditHoles) -> Result<ShapeHandle> {
         })
 }
 
-/// Notes a thread on the round holes that some faces are of.
+/// Puts a thread on the round holes and shafts that some faces are of.
 #[derive(Command, Deserialize)]
 #[command(id = "shape.thread", kind = Step, output = ShapeHandle)]
 struct ShapeThread {
     #[param(flatten)]
     #[serde(flatten)]
     picked: Picked,
-    /// As { name, diameter, pitch, depth }. It is noted, and not cut.
+    /// As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
     #[param(Any)]
     thread: Thread,
+    /// Whether a shaft's thread starts at its other end.
+    #[param(Boolean, default = false)]
+    flip: bool,
 }
 
 fn thread(reader: &Reader, args: ShapeThread) -> Result<ShapeHandle> {
     args.picked.changed(reader, "thread", |body, faces, stamp| {
-        body.with_thread(faces, &args.thread, stamp)
+        body.with_thread(faces, &args.thread, args.flip, stamp)
     })
 }
 

@@ -1,15 +1,16 @@
 //! The operations of `cad.shape` on some faces or edges of a body.
 
 use glam::DVec3;
-use keryx_kernel::{Blend, Named};
+use keryx_kernel::{Blend, BlendFailure, Draft, Named, Parting, Walls};
 use keryx_monitor::Registry;
 use keryx_regen::{Reader, Selected};
-use keryx_sdk::{Command, Result, ShapeHandle, bail};
+use keryx_sdk::{Command, Result, ShapeHandle, bail, ensure, to_value};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(fillet)?;
     registry.model_query(chamfer)?;
+    registry.model_query(full_round)?;
     registry.model_query(draft)?;
     registry.model_query(shell)?;
     registry.model_query(thicken)
@@ -34,6 +35,9 @@ struct ShapeFillet {
     /// The first is at the end that is nearer this point.
     #[param(Point)]
     start: Option<DVec3>,
+    /// Whether each edge takes along those that continue it smoothly.
+    #[param(Boolean, default = true)]
+    propagate: bool,
 }
 
 fn fillet(reader: &Reader, args: ShapeFillet) -> Result<ShapeHandle> {
@@ -48,6 +52,7 @@ fn fillet(reader: &Reader, args: ShapeFillet) -> Result<ShapeHandle> {
         &*reader.held(args.shape)?,
         &args.edges,
         &blend,
+        args.propagate,
     )
 }
 
@@ -70,20 +75,87 @@ struct ShapeChamfer {
     /// Then, the faces that the first distance is along.
     #[param(Faces)]
     faces: Option<Vec<Selected>>,
+    /// The angle from the first face, in place of the other distance.
+    #[param(Angle, range(1.0, 179.0))]
+    angle: Option<f64>,
+    /// With no faces given, whether the first distance is along the smaller face of each edge, and not the larger.
+    #[param(Boolean, default = false)]
+    flip: bool,
+    /// Whether each edge takes along those that continue it smoothly.
+    #[param(Boolean, default = true)]
+    propagate: bool,
 }
 
 fn chamfer(reader: &Reader, args: ShapeChamfer) -> Result<ShapeHandle> {
     let body = reader.held(args.shape)?;
-    let faces = args
-        .faces
-        .map(|faces| reader.chosen("faces", &body, &faces))
-        .transpose()?;
-    let blend = match (args.other, &faces) {
-        (None, None) => Blend::Chamfer(args.distance),
-        (Some(other), Some(faces)) => Blend::Uneven([args.distance, other], faces),
-        _ => bail!("other and faces go together"),
+    let is_even = args.other.is_none() && args.angle.is_none();
+    ensure!(
+        !is_even || args.faces.is_none(),
+        "faces: they are given only with other or angle"
+    );
+    ensure!(
+        !args.flip || !is_even && args.faces.is_none(),
+        "flip: it needs other or angle, and no faces"
+    );
+    let faces = &match &args.faces {
+        Some(faces) => reader.chosen("faces", &body, faces)?,
+        None if is_even => Vec::new(),
+        None => body
+            .shape
+            .faces_by_size(&reader.chosen("edges", &body, &args.edges)?, !args.flip),
     };
-    blended(reader, "chamfer", &body, &args.edges, &blend)
+    let distance = args.distance;
+    let blend = match (args.other, args.angle) {
+        (None, None) => Blend::Chamfer(distance),
+        (Some(other), None) => Blend::Uneven([distance, other], faces),
+        (None, Some(angle)) => Blend::Angled {
+            distance,
+            angle,
+            faces,
+        },
+        _ => bail!("only one of other and angle can be given"),
+    };
+    blended(
+        reader,
+        "chamfer",
+        &body,
+        &args.edges,
+        &blend,
+        args.propagate,
+    )
+}
+
+/// Replaces faces by a fillet that touches them and those on both their sides.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.full_round", kind = Step, output = ShapeHandle)]
+struct ShapeFullRound {
+    /// A solid.
+    #[param(Shape)]
+    shape: ShapeHandle,
+    /// The faces in the middle.
+    #[param(Faces)]
+    faces: Vec<Selected>,
+    /// The faces on one side; those along the longest edges if left out.
+    #[param(Faces)]
+    side: Option<Vec<Selected>>,
+    /// The faces on the other side.
+    #[param(Faces)]
+    other_side: Option<Vec<Selected>>,
+}
+
+fn full_round(reader: &Reader, args: ShapeFullRound) -> Result<ShapeHandle> {
+    reader.derive("full_round", args.shape, |body, stamp| {
+        let middle = reader.chosen("faces", body, &args.faces)?;
+        let [first, second] = match (&args.side, &args.other_side) {
+            (Some(first), Some(second)) => [
+                reader.chosen("side", body, first)?,
+                reader.chosen("other_side", body, second)?,
+            ],
+            (None, None) => body.sides_of_round(&middle)?,
+            _ => bail!("side and other_side go together"),
+        };
+        body.fully_rounded(&middle, [&first, &second], stamp)
+    })
 }
 
 /// Leans faces.
@@ -101,25 +173,51 @@ struct ShapeDraft {
     at: DVec3,
     /// The normal of the plane.
     #[param(Direction)]
-    normal: DVec3,
+    normal: Option<DVec3>,
     /// The way that the mold is pulled.
     #[param(Direction)]
     direction: DVec3,
     /// How much the sides lean inward.
     #[param(Angle)]
     angle: f64,
+    /// In place of the plane, the edges at which they stay.
+    #[param(Edges)]
+    parting_line: Option<Vec<Selected>>,
+    /// Or a sheet that passes right through the body.
+    #[param(Shape)]
+    parting_surface: Option<ShapeHandle>,
+    /// Whether what lies behind the parting is pulled the other way.
+    #[param(Boolean, default = false)]
+    both_sides: bool,
 }
 
 fn draft(reader: &Reader, args: ShapeDraft) -> Result<ShapeHandle> {
     reader.derive("draft", args.shape, |body, stamp| {
         let faces = reader.chosen("faces", body, &args.faces)?;
-        body.drafted(
-            &faces,
-            [args.at, args.normal],
-            args.direction,
-            args.angle,
-            stamp,
-        )
+        let line = args
+            .parting_line
+            .map(|edges| reader.chosen("parting_line", body, &edges))
+            .transpose()?;
+        let surface = args
+            .parting_surface
+            .map(|sheet| reader.held(sheet))
+            .transpose()?;
+        let parting = match (args.normal, &line, &surface) {
+            (Some(normal), None, None) => Parting::Plane {
+                at: args.at,
+                normal,
+            },
+            (None, Some(line), None) => Parting::Line(line),
+            (None, None, Some(surface)) => Parting::Surface(surface),
+            _ => bail!("one of normal, parting_line and parting_surface must be given"),
+        };
+        let draft = Draft {
+            parting,
+            pull: args.direction,
+            angle: args.angle,
+            both_sides: args.both_sides,
+        };
+        body.drafted(&faces, draft, stamp)
     })
 }
 
@@ -137,12 +235,39 @@ struct ShapeShell {
     /// Of the wall.
     #[param(Length)]
     thickness: f64,
+    /// Whether the wall is outside the faces.
+    #[param(Boolean, default = false)]
+    outward: bool,
+    /// Faces whose wall has another thickness.
+    #[param(Faces, optional)]
+    #[serde(default)]
+    faces: Vec<Selected>,
+    /// One thickness for all of those, or one for each.
+    #[param(Lengths, optional)]
+    #[serde(default)]
+    thicknesses: Vec<f64>,
 }
 
 fn shell(reader: &Reader, args: ShapeShell) -> Result<ShapeHandle> {
+    let counts = [args.faces.len(), args.thicknesses.len()];
+    ensure!(
+        counts[0] == counts[1] || counts[0] > 1 && counts[1] == 1,
+        "thicknesses: give one for all the faces, or one for each"
+    );
     reader.derive("shell", args.shape, |body, stamp| {
-        let faces = reader.chosen("open", body, &args.open)?;
-        body.shelled(&faces, args.thickness, stamp)
+        let mut walls = Walls {
+            open: reader.chosen("open", body, &args.open)?,
+            thickness: args.thickness,
+            exceptions: Default::default(),
+            outward: args.outward,
+        };
+        for (selected, &thickness) in args.faces.chunks(1).zip(args.thicknesses.iter().cycle()) {
+            let faces = reader.chosen("faces", body, selected)?;
+            walls
+                .exceptions
+                .extend(faces.into_iter().map(|face| (face, thickness)));
+        }
+        body.shelled(&walls, stamp)
     })
 }
 
@@ -173,7 +298,24 @@ fn blended(
     body: &Named,
     edges: &[Selected],
     blend: &Blend,
+    propagates: bool,
 ) -> Result<ShapeHandle> {
-    let edges = reader.chosen("edges", body, edges)?;
-    Ok(reader.hold(body.blended(&edges, blend, reader.stamp(word))?))
+    let chosen = reader.chosen("edges", body, edges)?;
+    match body.blended(&chosen, blend, propagates, reader.stamp(word)) {
+        Ok(blended) => {
+            if blended.stops_short {
+                reader.warn("the edges run on over a free-form face that could not be followed, so it ends there");
+            }
+            Ok(reader.hold(blended.body))
+        }
+        Err(BlendFailure {
+            error,
+            edges: at_fault,
+        }) => {
+            let references = at_fault
+                .into_iter()
+                .map(|edge| to_value(&Selected::new(edges[0].body, body, edge)?));
+            Err(error.with_references(references.collect::<Result<_>>()?))
+        }
+    }
 }

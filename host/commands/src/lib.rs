@@ -20,6 +20,7 @@ mod mass;
 mod material;
 mod measure;
 mod message;
+mod mold;
 mod object;
 mod order;
 mod param;
@@ -27,6 +28,7 @@ mod parameters;
 mod pattern;
 mod pieces;
 mod placement;
+mod profile;
 mod projection;
 mod recognize;
 mod rename;
@@ -76,7 +78,9 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         param::register,
         rename::register,
         pattern::register,
+        mold::register,
         pieces::register,
+        profile::register,
         placement::register,
         projection::register,
         recognize::register,

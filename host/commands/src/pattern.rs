@@ -2,9 +2,9 @@
 
 use glam::DAffine3;
 use keryx_database::model::Tool;
-use keryx_kernel::ShapeKind;
+use keryx_kernel::{ShapeKind, Stamp};
 use keryx_monitor::Registry;
-use keryx_regen::{Builder, Reader};
+use keryx_regen::{Builder, Changes, Reader};
 use keryx_sdk::{Command, Id, Result, ShapeHandle, bail, ensure};
 use serde::Deserialize;
 
@@ -79,7 +79,8 @@ fn multiply(
     Ok(body)
 }
 
-/// Does again what some features did, in one boolean for each. Returns the first body.
+/// Does again what some features did: in one boolean for each, or where that does not fit, by running them at each place.
+/// Returns the first body.
 #[derive(Command, Deserialize)]
 #[command(id = "body.again", kind = Step, output = Option<Id>)]
 struct BodyAgain {
@@ -89,17 +90,34 @@ struct BodyAgain {
     /// For each copy, a matrix from cad.transform and a key that its faces are named for.
     #[param(Any)]
     places: Vec<Place>,
+    /// Whether the features are run again at each place, even where copies of their tools would fit.
+    #[param(Boolean, default = false)]
+    rerun: bool,
 }
 
-fn again(builder: &Builder, BodyAgain { features, places }: BodyAgain) -> Result<Option<Id>> {
-    let (changes, places, stamp, mut first) = (
-        builder.changes(&features)?,
-        keyed(places)?,
-        builder.stamp("again"),
-        None,
-    );
+fn again(builder: &Builder, args: BodyAgain) -> Result<Option<Id>> {
+    let (places, stamp) = (keyed(args.places)?, builder.stamp("again"));
+    if args.rerun || builder.needs_rerun(&args.features)? {
+        return builder.rerun_at(&args.features, &places, stamp);
+    }
+    let changes = builder.changes(&args.features)?;
+    let copied = builder.tentatively(|| copy_changes(builder, &changes, &places, stamp));
+    copied.or_else(|why| {
+        builder
+            .rerun_at(&args.features, &places, stamp)
+            .map_err(|_| why)
+    })
+}
+
+fn copy_changes(
+    builder: &Builder,
+    changes: &Changes,
+    places: &[(String, DAffine3)],
+    stamp: Stamp,
+) -> Result<Option<Id>> {
+    let mut first = None;
     for (body, tool) in &changes.tools {
-        let (body, missed) = builder.repeat_tool(*body, tool, &places, stamp)?;
+        let (body, missed) = builder.repeat_tool(*body, tool, places, stamp)?;
         ensure!(missed < places.len(), "it misses the body");
         if missed > 0 {
             builder.warn(&format!("{missed} of the copies miss the body"));

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(holes)?;
+    registry.model_query(threads)?;
     registry.model_query(hole_patterns)?;
     registry.model_query(fillets)?;
     registry.model_query(chamfers)?;
@@ -94,6 +95,40 @@ fn holes(reader: &Reader, args: MeasureHoles) -> Result<Vec<HoleRow>> {
             body: placed.body,
             feature: Id(found.maker),
         });
+    }
+    Ok(rows)
+}
+
+/// Returns each thread, in holes and on shafts: its name, diameter, pitch and depth, whether it is external, left_hand,
+/// tapered or modeled, where it starts and its axis, its body, and its faces.
+#[derive(Command, Deserialize)]
+#[command(id = "measure.threads", kind = Query, label = "List threads", output = Vec<ThreadRow>)]
+struct MeasureThreads {
+    #[param(flatten)]
+    #[serde(flatten)]
+    subjects: Subjects,
+}
+
+#[derive(Serialize)]
+struct ThreadRow {
+    #[serde(flatten)]
+    found: keryx_kernel::FoundThread,
+    body: Id,
+    faces: Vec<Selected>,
+}
+
+fn threads(reader: &Reader, args: MeasureThreads) -> Result<Vec<ThreadRow>> {
+    let mut rows = Vec::new();
+    for placed in args.subjects.exact_bodies(reader)? {
+        for mut found in placed.shape.threads() {
+            found.at = placed.transform.transform_point3(found.at);
+            found.axis = placed.transform.transform_vector3(found.axis);
+            rows.push(ThreadRow {
+                faces: references(&placed, &found.faces)?,
+                body: placed.body,
+                found,
+            });
+        }
     }
     Ok(rows)
 }

@@ -6,12 +6,13 @@ use glam::{DAffine3, DMat3, DVec3};
 use keryx_kernel::{self as kernel, Dimension, Named, Shape, Sub};
 use keryx_monitor::Registry;
 use keryx_regen::Reader;
-use keryx_sdk::{Bytes, Command, Result, ShapeHandle};
+use keryx_sdk::{Bytes, Command, Result, ShapeHandle, ensure};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(from_brep)?;
     registry.model_query(to_brep)?;
+    registry.model_query(kind)?;
     registry.model_query(shape_box)?;
     registry.model_query(cone)?;
     registry.model_query(sphere)?;
@@ -85,7 +86,16 @@ fn shape_box(reader: &Reader, ShapeBox { at, size, taper }: ShapeBox) -> Result<
             .is_ok_and(|plane| plane.direction[2].abs() < 0.5)
     };
     let sides: Vec<Sub> = block.shape.subs(Dimension::Face).filter(is_side).collect();
-    Ok(reader.hold(block.drafted(&sides, [at, DVec3::Z], DVec3::Z, taper, stamp)?))
+    let draft = kernel::Draft {
+        parting: kernel::Parting::Plane {
+            at,
+            normal: DVec3::Z,
+        },
+        pull: DVec3::Z,
+        angle: taper,
+        both_sides: false,
+    };
+    Ok(reader.hold(block.drafted(&sides, draft, stamp)?))
 }
 
 /// Makes a cone or a cylinder.
@@ -164,6 +174,19 @@ fn torus(
     reader.made("torus", kernel::torus(at, axis, radius, tube)?, &[])
 }
 
+/// Returns solid, sheet, wire, mesh or annotation.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.kind", kind = Step, output = String)]
+struct ShapeKindOf {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+}
+
+fn kind(reader: &Reader, args: ShapeKindOf) -> Result<String> {
+    Ok(reader.held(args.shape)?.shape.kind().name().into())
+}
+
 /// Mirrors, scales, turns and then moves a shape.
 #[derive(Command, Deserialize)]
 #[command(id = "shape.transform", kind = Step, output = ShapeHandle)]
@@ -195,6 +218,9 @@ struct ShapeTransform {
     /// Whether its faces get new names, so that it can join the original.
     #[param(Boolean, default = false)]
     copy: bool,
+    /// More factors to scale by, along x, y and z.
+    #[param(Any)]
+    stretch: Option<DVec3>,
 }
 
 fn transform(
@@ -209,9 +235,18 @@ fn transform(
         by,
         matrix,
         copy,
+        stretch,
     }: ShapeTransform,
 ) -> Result<ShapeHandle> {
-    let original = reader.held(shape)?;
+    let mut original = reader.held(shape)?;
+    if let Some(factors) = stretch.filter(|&factors| factors != DVec3::ONE) {
+        ensure!(
+            factors.is_finite() && factors.min_element() > 0.0,
+            "stretch: each factor must be greater than 0"
+        );
+        let map = DAffine3::from_mat3_translation(DMat3::from_diagonal(factors), at - factors * at);
+        original = original.stretched(map, reader.stamp("stretch"))?.into();
+    }
     let [x, y, z] = DVec3::AXES.map(|unit| mirror.map_or(unit, |normal| unit.reflect(normal)));
     let linear =
         DMat3::from_axis_angle(axis, angle.to_radians()) * DMat3::from_cols(x, y, z) * scale;

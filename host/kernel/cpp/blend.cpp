@@ -1,9 +1,11 @@
 // Fillets and chamfers.
+#include <BRepClass3d_SolidClassifier.hxx>
 #include <BRepFilletAPI_MakeChamfer.hxx>
 #include <BRepFilletAPI_MakeFillet.hxx>
 #include <mutex>
 
-#include "support.h"
+#include "carrier.h"
+#include "edge_neighbors.h"
 
 namespace keryx {
 
@@ -97,13 +99,32 @@ Outcome variable_fillet(const Shape &shape, rust::Slice<const uint32_t> edges, r
   });
 }
 
-Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance, double other, rust::Slice<const uint32_t> on) {
-  return blend<BRepFilletAPI_MakeChamfer>(shape, edges, [&](auto &blender, const TopoDS_Edge &edge, const Shape &copy) {
-    if (on.empty()) return blender.Add(distance, edge);
-    for (const TopoDS_Shape &face : faces_at(copy, on))
-      if (Shape(face).find(edge)) return blender.Add(distance, other, edge, TopoDS::Face(face));
+// In an inner corner beside a bead, the kernel's chamfer may take a shortcut through the bead.
+static void check_chamfer_sides(const Shape &shape, const Outcome &outcome) {
+  Neighborhood around(shape);
+  for (const Descent &descent : outcome.descents) {
+    if (!descent.generated || descent.from.dimension != Dimension::Edge || descent.to.dimension != Dimension::Face) continue;
+    std::optional<Crease> crease = around.crease(shape.at(descent.from), 0.5);
+    if (!crease || crease->is_convex()) continue;
+    gp_Pnt point = spot_of(outcome.shape->at(descent.to)).point;
+    auto is_behind = [&](const CreaseFlank &flank) { return Carrier(flank.face).foot(point).height < -APPROXIMATION; };
+    if (!is_behind(crease->flanks[0]) && !is_behind(crease->flanks[1])) continue;
+    for (const TopoDS_Shape &solid : all_of(shape.whole, TopAbs_SOLID))
+      require(BRepClass3d_SolidClassifier(solid, point, APPROXIMATION).State() != TopAbs_IN, DOES_NOT_FIT);
+  }
+}
+
+Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, std::array<double, 2> distances, double radians, rust::Slice<const uint32_t> on) {
+  Outcome outcome = blend<BRepFilletAPI_MakeChamfer>(shape, edges, [&](auto &blender, const TopoDS_Edge &edge, const Shape &copy) {
+    if (on.empty()) return blender.Add(distances[0], edge);
+    for (const TopoDS_Shape &face : faces_at(copy, on)) {
+      if (!Shape(face).find(edge)) continue;
+      return radians == 0 ? blender.Add(distances[0], distances[1], edge, TopoDS::Face(face)) : blender.AddDA(distances[0], radians, edge, TopoDS::Face(face));
+    }
     require(false, "faces: each edge must be on one of them");
   });
+  if (outcome.shape) check_chamfer_sides(shape, outcome);
+  return outcome;
 }
 
 }  // namespace keryx

@@ -20,11 +20,13 @@ namespace {
 // How far an edge or a section may be from the line or circle that it is taken for, in millimeters.
 const double EXACT = 1e-5;
 
+gp_Pnt between(const gp_Pnt &one, const gp_Pnt &other) { return (one.XYZ() + other.XYZ()) / 2; }
+
 // A face's trace in the plane of the section.
 class Trace {
  public:
-  Trace(const gp_Pnt &corner, const Flank &flank, const Carrier &carrier, double step) : corner(corner), flank(flank) {
-    gp_Vec chord(corner, carrier.foot(corner.Translated(flank.inward * step)).point);
+  Trace(const gp_Pnt &corner, const CreaseFlank &flank, double step) : corner(corner), flank(flank) {
+    gp_Vec chord(corner, Carrier(flank.face).foot(corner.Translated(flank.inward * step)).point);
     double rise = chord.Dot(flank.normal);
     curvature = std::abs(rise) < 1e-7 ? 0 : 2 * rise / chord.SquareMagnitude();
   }
@@ -45,17 +47,34 @@ class Trace {
     return corner.Translated((flank.inward * std::sqrt(1 - sine * sine) + flank.normal * sine) * length);
   }
 
+  // Throws unless the face is there too, all along the spine.
+  gp_Pnt halfway_to(const gp_Pnt &end, const Spine &spine) const {
+    gp_Pnt halfway = foot_of(between(corner, end));
+    require(gp_Vec(corner, end).Dot(flank.inward) > 0, DOES_NOT_FIT);
+    if (spine.circle) require(gp_Vec(spine.circle->Location(), end).Dot(gp_Vec(spine.circle->XAxis().Direction())) > -1e-7, DOES_NOT_FIT);
+    Carrier carrier(flank.face);
+    for (double place : {spine.ends[0], spine.ends[0] / 3, 0.0, spine.ends[1] / 2, spine.ends[1]})
+      for (const gp_Pnt &point : {halfway, end}) require(std::abs(carrier.foot(point.Transformed(spine.motion_to(place))).height) < EXACT, DOES_NOT_FIT);
+    return halfway;
+  }
+
+  Trace continued(const Handover &handover, double step) const {
+    gp_Vec normal = normal_at(handover.point), along = flank.inward.Crossed(flank.normal);
+    return Trace(handover.point, {handover.face, normal, normal.Crossed(along)}, step);
+  }
+
+  const TopoDS_Face &face() const { return flank.face; }
+
  private:
   gp_Pnt corner;
-  Flank flank;
+  CreaseFlank flank;
   // Positive where it bends outward.
   double curvature;
 };
 
-// By Newton's method, from the answer for two planes.
-gp_Pnt ball_center(const gp_Pnt &corner, const std::array<Trace, 2> &traces, double height) {
+// By Newton's method. From the corner, its first step gives the answer for two planes.
+gp_Pnt ball_center(gp_Pnt center, const std::array<Trace, 2> &traces, double height) {
   const int MOST_STEPS = 30;
-  gp_Pnt center = corner;
   for (int step = 0; step < MOST_STEPS; step++) {
     gp_Vec first = traces[0].normal_at(center), second = traces[1].normal_at(center);
     double cosine = first.Dot(second), gaps[] = {height - traces[0].height_of(center), height - traces[1].height_of(center)};
@@ -72,8 +91,6 @@ TopoDS_Edge arc_between(const TopoDS_Vertex &from, const gp_Pnt &middle, const T
   if (middle.Distance((start.XYZ() + end.XYZ()) / 2) < 1e-7) return BRepBuilderAPI_MakeEdge(from, to);
   return BRepBuilderAPI_MakeEdge(GC_MakeArcOfCircle(start, middle, end).Value(), from, to);
 }
-
-gp_Pnt between(const gp_Pnt &one, const gp_Pnt &other) { return (one.XYZ() + other.XYZ()) / 2; }
 
 }  // namespace
 
@@ -120,35 +137,38 @@ gp_Trsf Spine::motion_to(double place) const {
   return motion;
 }
 
-Sliver sliver_of(const Crease &crease, const Spine &spine, const BlendSize &size) {
+Sliver sliver_of(const Crease &crease, const Spine &spine, const BlendSize &size, const Handovers &handovers) {
   const gp_Pnt &corner = crease.point;
-  std::array<Carrier, 2> carriers{Carrier(crease.flanks[0].face), Carrier(crease.flanks[1].face)};
-  auto trace = [&](int side) { return Trace(corner, crease.flanks[side], carriers[side], std::max(size.radius, size.distances[side]) / 2); };
-  std::array<Trace, 2> traces{trace(0), trace(1)};
-  Sliver sliver{corner, {}, {}, {}, {}};
+  auto step = [&](int side) { return std::max(size.radius, size.distances[side]) / 2; };
+  auto first_trace = [&](int side) { return Trace(corner, crease.flanks[side], step(side)); };
+  auto last_trace = [&](int side) { return handovers[side] ? first_trace(side).continued(*handovers[side], step(side)) : first_trace(side); };
+  std::array<Trace, 2> firsts{first_trace(0), first_trace(1)}, lasts{last_trace(0), last_trace(1)};
+  Sliver sliver{corner, {}, {}, {}, {}, {}};
   gp_Pnt crest;
   if (size.radius > 0) {
-    gp_Pnt center = ball_center(corner, traces, crease.is_convex() ? -size.radius : size.radius);
-    sliver.contacts = {traces[0].foot_of(center), traces[1].foot_of(center)};
+    double height = crease.is_convex() ? -size.radius : size.radius;
+    gp_Pnt center = ball_center(ball_center(corner, firsts, height), lasts, height);
+    sliver.contacts = {lasts[0].foot_of(center), lasts[1].foot_of(center)};
     crest = center.Translated(gp_Vec(center, between(sliver.contacts[0], sliver.contacts[1])).Normalized() * size.radius);
   } else {
-    sliver.contacts = {traces[0].at_chord(size.distances[0]), traces[1].at_chord(size.distances[1])};
+    sliver.contacts = {firsts[0].at_chord(size.distances[0]), firsts[1].at_chord(size.distance_on(1, crease.flanks[0].inward.Angle(crease.flanks[1].inward)))};
     crest = between(sliver.contacts[0], sliver.contacts[1]);
   }
   TopoDS_Vertex apex = BRepBuilderAPI_MakeVertex(corner);
-  std::array<TopoDS_Vertex, 2> tips;
-  for (int side : {0, 1}) {
-    const gp_Pnt &contact = sliver.contacts[side];
-    gp_Pnt halfway = traces[side].foot_of(between(corner, contact));
-    require(gp_Vec(corner, contact).Dot(crease.flanks[side].inward) > 0, DOES_NOT_FIT);
-    if (spine.circle) require(gp_Vec(spine.circle->Location(), contact).Dot(gp_Vec(spine.circle->XAxis().Direction())) > -1e-7, DOES_NOT_FIT);
-    for (double place : {spine.ends[0], spine.ends[0] / 3, 0.0, spine.ends[1] / 2, spine.ends[1]})
-      for (const gp_Pnt &point : {halfway, contact}) require(std::abs(carriers[side].foot(point.Transformed(spine.motion_to(place))).height) < EXACT, DOES_NOT_FIT);
-    tips[side] = BRepBuilderAPI_MakeVertex(contact);
-    sliver.sides[side] = arc_between(apex, halfway, tips[side]);
-  }
+  std::array<TopoDS_Vertex, 2> tips{apex, apex};
+  BRepBuilderAPI_MakeWire outline;
+  auto follow = [&](int side, const Trace &trace, const gp_Pnt &end) {
+    TopoDS_Vertex start = std::exchange(tips[side], BRepBuilderAPI_MakeVertex(end));
+    sliver.sides.push_back(arc_between(start, trace.halfway_to(end, spine), tips[side]));
+    sliver.supports.push_back(trace.face());
+    outline.Add(sliver.sides.back());
+  };
+  for (int side : {0, 1}) follow(side, firsts[side], handovers[side] ? handovers[side]->point : sliver.contacts[side]);
+  for (int side : {0, 1})
+    if (handovers[side]) follow(side, lasts[side], sliver.contacts[side]);
   sliver.blend = arc_between(tips[0], crest, tips[1]);
-  sliver.face = BRepBuilderAPI_MakeFace(gp_Pln(corner, spine.tangent), BRepBuilderAPI_MakeWire(sliver.sides[0], sliver.blend, sliver.sides[1]));
+  outline.Add(sliver.blend);
+  sliver.face = BRepBuilderAPI_MakeFace(gp_Pln(corner, spine.tangent), outline);
   return sliver;
 }
 

@@ -4,7 +4,9 @@
 #include <BRepBuilderAPI_MakeWire.hxx>
 #include <GC_MakeArcOfCircle.hxx>
 #include <GeomAPI_Interpolate.hxx>
+#include <ElCLib.hxx>
 #include <Geom_BSplineCurve.hxx>
+#include <Geom_Ellipse.hxx>
 #include <Precision.hxx>
 #include <TopoDS_Shell.hxx>
 #include <gp_Circ.hxx>
@@ -55,6 +57,16 @@ static Handle(Geom_Curve) bezier_run(const NCollection_Array1<gp_Pnt> &poles) {
   return curve;
 }
 
+// The first and the third point are opposite, and the second is the end of the conjugate diameter.
+static Handle(Geom_Curve) ellipse_through(const gp_Pnt &first, const gp_Pnt &second, const gp_Pnt &third) {
+  gp_Pnt center = (first.XYZ() + third.XYZ()) / 2;
+  gp_Vec one(center, first), other(center, second);
+  double to_major = std::atan2(2 * one.Dot(other), one.SquareMagnitude() - other.SquareMagnitude()) / 2;
+  gp_Vec major = one * std::cos(to_major) + other * std::sin(to_major), minor = other * std::cos(to_major) - one * std::sin(to_major);
+  require(minor.Magnitude() > 1e-6, "the ellipse has no width");
+  return new Geom_Ellipse(gp_Ax2(center, major.Crossed(minor), major), major.Magnitude(), std::min(minor.Magnitude(), major.Magnitude()));
+}
+
 Outcome make_strokes(rust::Slice<const Stroke> strokes, rust::Slice<const double> points, const Triple &normal) {
   std::map<uint32_t, TopoDS_Vertex> vertices;
   auto vertex = [&](uint32_t number, const gp_Pnt &at) {
@@ -73,6 +85,10 @@ Outcome make_strokes(rust::Slice<const Stroke> strokes, rust::Slice<const double
     } else if (stroke.count == 3 && stroke.from == stroke.to) {
       gp_XYZ center = (poles(1).XYZ() + poles(2).XYZ()) / 2, radius = poles(1).XYZ() - center;
       made.push_back(BRepBuilderAPI_MakeEdge(gp_Circ(gp_Ax2(center, xyz(normal), radius), radius.Modulus()), from, to));
+    } else if (stroke.count == 5) {
+      Handle(Geom_Curve) curve = ellipse_through(poles(1), poles(2), poles(3));
+      double start = ElCLib::Parameter(Handle(Geom_Ellipse)::DownCast(curve)->Elips(), poles(1));
+      made.push_back(BRepBuilderAPI_MakeEdge(curve, from, from, start, start + 2 * M_PI));
     } else {
       Handle(Geom_Curve) curve = stroke.count > 3 ? bezier_run(poles) : Handle(Geom_Curve)(GC_MakeArcOfCircle(poles(1), poles(2), poles(3)).Value());
       made.push_back(BRepBuilderAPI_MakeEdge(curve, from, to, curve->FirstParameter(), curve->LastParameter()));

@@ -181,7 +181,7 @@ Outcome keep_pieces(const Shape &shape, rust::Slice<const uint32_t> faces, bool 
 std::unique_ptr<Shape> copies(const Shape &shape, rust::Slice<const double> places);
 
 Outcome variable_fillet(const Shape &shape, rust::Slice<const uint32_t> edges, rust::Slice<const double> radii, const Triple &start);
-Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, double distance, double other, rust::Slice<const uint32_t> on);
+Outcome chamfer(const Shape &shape, rust::Slice<const uint32_t> edges, std::array<double, 2> distances, double radians, rust::Slice<const uint32_t> on);
 Outcome draft(const Shape &shape, rust::Slice<const uint32_t> faces, const Triple &at, const Triple &normal, const Triple &direction, double radians);
 Outcome push_faces(const Shape &shape, rust::Slice<const double> distances);
 Outcome shell(const Shape &shape, rust::Slice<const uint32_t> open, double thickness, bool sharp);

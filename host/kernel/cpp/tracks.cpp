@@ -84,22 +84,6 @@ gp_Vec guide_tangent(const Track &track, int end) { return interpolated(even_sha
 
 }  // namespace
 
-const Patch &Patches::operator[](int face) {
-  if (!known.count(face)) {
-    const TopoDS_Face &stored = TopoDS::Face(faces(shape)(face + 1));
-    Carrier carrier(stored);
-    set(face, carrier, {}, carrier.is_analytic() == is_analytic(stored_surface(stored)), false);
-  }
-  return known.at(face);
-}
-
-void Patches::set(int face, const Carrier &carrier, const Motion &motion, bool keeps_parameters, bool leads) {
-  Patch patch{carrier, motion, ParameterMap(TopoDS::Face(faces(shape)(face + 1)), carrier, !keeps_parameters, motion), keeps_parameters, leads};
-  known.insert_or_assign(face, patch);
-}
-
-bool Patches::is_moved(int face) const { return known.count(face) && known.at(face).motion; }
-
 gp_Pnt2d EdgeSide::hint(double share) const {
   double place = std::clamp(share, 0.0, 1.0) * double(hints.size() - 1);
   size_t before = std::min(size_t(place), hints.size() - 2);

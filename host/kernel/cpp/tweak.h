@@ -36,6 +36,9 @@ class Patches {
   std::map<int, Patch> known;
 };
 
+struct Tweak;
+Patches patches_for(const Shape &shape, const Tweak &changes, const Shape &replacement);
+
 // An edge on one of its faces.
 struct EdgeSide {
   int face;

@@ -76,9 +76,14 @@ thread_local! {
 }
 
 impl ThreadPool {
+    /// Whether something has been started. The failure that stands for it then calls for no other route.
+    pub(crate) fn is_waiting() -> bool {
+        AT_HAND.with_borrow(|pool| pool.as_ref().is_some_and(|(_, has_started)| *has_started))
+    }
+
     /// Also returns whether `work` has started something, and so has to be done again.
-    pub fn offer<R>(crew: Option<&Self>, work: impl FnOnce() -> R) -> (R, bool) {
-        let outer = AT_HAND.replace(crew.map(|crew| (Self(crew.0.clone()), false)));
+    pub fn offer<R>(pool: Option<&Self>, work: impl FnOnce() -> R) -> (R, bool) {
+        let outer = AT_HAND.replace(pool.map(|pool| (Self(pool.0.clone()), false)));
         let result = work();
         (
             result,
@@ -95,31 +100,30 @@ impl Shape {
         arguments: String,
         call: impl FnOnce(&ffi::Shape) -> Answer + Send + 'static,
     ) -> Result<Answer> {
-        let is_waiting =
-            AT_HAND.with_borrow(|crew| crew.as_ref().is_some_and(|(_, has_started)| *has_started));
+        let is_waiting = ThreadPool::is_waiting();
         let started = self
             .started
             .borrow_mut()
-            .take_if(|(own, _)| !is_waiting && *own == arguments);
+            .take_if(|(asked, _)| !is_waiting && *asked == arguments);
         if let Some(answer) = started.and_then(|(_, answer)| answer.recv().ok()) {
             return Ok(answer);
         }
         // Any other shape would be made anew before the second call.
-        let crew = AT_HAND.with_borrow_mut(|crew| {
-            let (crew, has_started) = crew.as_mut().filter(|_| self.is_stored.get())?;
+        let pool = AT_HAND.with_borrow_mut(|pool| {
+            let (pool, has_started) = pool.as_mut().filter(|_| self.is_stored.get())?;
             *has_started = true;
-            Some(crew.0.clone())
+            Some(pool.0.clone())
         });
-        match crew
+        match pool
             .as_ref()
-            .and_then(|crew| crew.get_or_init(Threads::new).queue.as_ref())
+            .and_then(|pool| pool.get_or_init(Threads::new).queue.as_ref())
         {
             _ if is_waiting => {}
             None => return Ok(call(self.exact()?)),
             Some(queue) => {
-                let ((result, answer), own) = (mpsc::channel(), ffi::handle(self.exact()?));
+                let ((result, answer), handle) = (mpsc::channel(), ffi::handle(self.exact()?));
                 self.started.replace(Some((arguments, answer)));
-                drop(queue.send(Box::new(move || drop(result.send(call(&own))))));
+                drop(queue.send(Box::new(move || drop(result.send(call(&handle))))));
             }
         }
         bail!("the kernel is still at work")

@@ -389,12 +389,12 @@ pub mod ffi {
             radii: &[f64],
             start: &[f64; 3],
         ) -> Result<Outcome>;
-        /// With faces, `distance` is measured on them and `other` beside them.
+        /// With faces, the first distance is measured on them. An angle from them other than 0 takes the place of the second.
         fn chamfer(
             shape: &Shape,
             edges: &[u32],
-            distance: f64,
-            other: f64,
+            distances: [f64; 2],
+            radians: f64,
             on: &[u32],
         ) -> Result<Outcome>;
         fn draft(

@@ -39,6 +39,16 @@ pub(crate) fn upward(normal: DVec3) -> DVec3 {
             .map_or(1.0, f64::signum)
 }
 
+/// The one that the kernel's frames have: x laid square to a normal, or y where the normal is x.
+pub(crate) fn first_axis(normal: DVec3) -> DVec3 {
+    let axis = if normal.cross(DVec3::X).length() > 1e-6 {
+        DVec3::X
+    } else {
+        DVec3::Y
+    };
+    axis.reject_from_normalized(normal).normalize()
+}
+
 pub fn block(corner: DVec3, size: DVec3) -> Result<Made> {
     let size = [
         check_size("size", size.x)?,

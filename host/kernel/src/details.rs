@@ -6,15 +6,57 @@ use keryx_sdk::{Result, ensure};
 use crate::bridge::ffi::Choice;
 use crate::create::{check_size, cone};
 use crate::shape::indices;
-use crate::{Boolean, Named, SMALLEST, ShapeKind, Stamp};
+use crate::{Boolean, Draft, Named, Parting, SMALLEST, ShapeKind, Stamp, Sub};
 
 impl Named {
+    /// The sides of a rib's slab turn about their edges along its free edge.
+    fn with_rib_draft(
+        &self,
+        line: &Self,
+        direction: DVec3,
+        angle: f64,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        let shape = &self.shape;
+        let crest: Vec<Sub> = line
+            .shape
+            .middles()?
+            .into_iter()
+            .map(|(point, _)| shape.face_near(point))
+            .collect::<Result<_>>()?;
+        let (mut sides, mut edges) = (Vec::new(), Vec::new());
+        for border in crest.iter().flat_map(|&face| shape.borders(face)) {
+            let along = line
+                .shape
+                .curve_at(line.shape.closest(border.middle)?.t.unwrap_or_default())?
+                .tangent;
+            if !crest.contains(&border.neighbor)
+                && border
+                    .far_normal()
+                    .dot(along.cross(direction).normalize_or_zero())
+                    .abs()
+                    > 0.9
+            {
+                sides.push(border.neighbor);
+                edges.push(border.edge);
+            }
+        }
+        let draft = Draft {
+            parting: Parting::Line(&edges),
+            pull: -direction,
+            angle,
+            both_sides: false,
+        };
+        self.drafted(&sides, draft, stamp)
+    }
+
     /// A wall that grows from a curve along a direction, and past the curve's ends, until it meets this body.
     pub fn with_rib(
         &self,
         curve: &Self,
         direction: DVec3,
         thickness: f64,
+        draft: f64,
         stamp: Stamp,
     ) -> Result<Self> {
         self.shape.check_kind("target", ShapeKind::Solid)?;
@@ -24,6 +66,11 @@ impl Named {
             let slab = line
                 .walls(direction, depth, 0.0, stamp)?
                 .thickened(thickness, true, stamp)?;
+            let slab = if draft == 0.0 {
+                slab
+            } else {
+                slab.with_rib_draft(line, direction, draft, stamp)?
+            };
             let faces_at = |line: &Self, shift: DVec3| -> Result<Vec<u32>> {
                 line.shape
                     .middles()?

@@ -72,6 +72,16 @@ pub mod ffi {
         columns: [f64; 12],
     }
 
+    /// A face that turns about its `hinge`; or if that has no edges, about its line in the neutral plane.
+    struct DraftedFace {
+        face: u32,
+        hinge: Vec<u32>,
+        at: [f64; 3],
+        normal: [f64; 3],
+        pull: [f64; 3],
+        radians: f64,
+    }
+
     /// A fillet that is rolled again along its supports, as they are after the changes before it.
     struct RolledFillet {
         face: u32,
@@ -91,10 +101,30 @@ pub mod ffi {
     #[derive(Default)]
     struct Tweak {
         moved: Vec<MovedFace>,
+        drafted: Vec<DraftedFace>,
         /// These take the surface of the replacement's first face.
         replaced: Vec<u32>,
         rolled: Vec<RolledFillet>,
         deleted: Vec<DeletedFace>,
+    }
+
+    /// A fillet, or with a radius of 0 a chamfer, to be made with tools.
+    #[derive(Debug, Default)]
+    struct BlendRequest {
+        edges: Vec<u32>,
+        radius: f64,
+        distances: [f64; 2],
+        /// Unless it is 0, a chamfer's angle from its first face, in place of its second distance.
+        radians: f64,
+        /// The faces that the first distance is on, if that matters.
+        first_on: Vec<u32>,
+        /// For a full round, whose radius is then whatever lets it touch both.
+        first_side: Vec<u32>,
+        second_side: Vec<u32>,
+        propagates: bool,
+        /// Whether exact tools are tried, and whether marched ones are.
+        sweeps: bool,
+        marches: bool,
     }
 
     unsafe extern "C++" {
@@ -112,18 +142,15 @@ pub mod ffi {
 
         /// Gives faces new surfaces, and intersects the edges and vertices around them again.
         fn tweak(shape: &Shape, changes: &Tweak, replacement: &Shape) -> Result<Outcome>;
+        /// The same for a solid, by extending the faces around and choosing among the cells between them.
+        fn retrim(shape: &Shape, changes: &Tweak, replacement: &Shape) -> Result<Outcome>;
         /// The solids that some faces sweep. Each face descends to its far end, and each edge generates a side.
         fn swept_faces(shape: &Shape, faces: &[u32], travel: &[f64; 3]) -> Result<Outcome>;
         /// The sharp ones among some edges, with those that continue them smoothly.
         fn tangent_chains(shape: &Shape, edges: &[u32]) -> Result<Vec<u32>>;
-        /// A fillet, or with a radius of 0 a chamfer, whose first distance is on the faces `first_on` if there are any.
-        fn swept_blend(
-            shape: &Shape,
-            edges: &[u32],
-            radius: f64,
-            distances: [f64; 2],
-            first_on: &[u32],
-        ) -> Result<Outcome>;
+        fn swept_blend(shape: &Shape, request: &BlendRequest) -> Result<Outcome>;
+        /// The least and the greatest ball that touches an edge's faces and one of those opposite.
+        fn full_round_radii(shape: &Shape, edge: u32, opposite: &[u32]) -> Result<[f64; 2]>;
         /// A union or a cut that asks only the faces that it changes to be valid.
         fn combine_locally(adds: bool, target: &Shape, tool: &Shape) -> Result<Outcome>;
     }

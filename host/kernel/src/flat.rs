@@ -19,7 +19,8 @@ pub struct FlatCurves {
     pub plane: Plane,
     pub points: Vec<DVec2>,
     /// How many of the points each curve has. Two make a line, three an arc through them, and 3n + 1 a run of cubic
-    /// Bézier curves. An arc that ends where it began is a circle, with its second point opposite.
+    /// Bézier curves. An arc that ends where it began is a circle, with its second point opposite. Five are the ends
+    /// of an ellipse's axes in turn, and the first again.
     pub counts: Vec<u32>,
     /// What each is named for.
     pub keys: Vec<u32>,
@@ -51,10 +52,10 @@ impl FlatCurves {
             self.keys.len() == self.counts.len(),
             "keys: each curve needs one"
         );
-        let is_curve = |&count: &u32| count == 2 || count == 3 || count > 3 && count % 3 == 1;
+        let is_curve = |&count: &u32| [2, 3, 5].contains(&count) || count > 3 && count % 3 == 1;
         ensure!(
             self.counts.iter().all(is_curve),
-            "counts: a curve has 2, 3 or 3n + 1 points"
+            "counts: a curve has 2, 3, 5 or 3n + 1 points"
         );
         let beyond = self
             .points

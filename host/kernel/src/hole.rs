@@ -11,7 +11,7 @@ use crate::bridge::ffi;
 use crate::create::{check_size, cone, place, unit};
 use crate::repeat::Note;
 use crate::shape::caught;
-use crate::{Boolean, Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
+use crate::{Boolean, Dimension, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub, Thread};
 
 /// How far outside the material a tool starts and stops, where there is room.
 pub(crate) const CLEARANCE: f64 = 1.0;
@@ -48,15 +48,6 @@ pub struct Countersink {
     pub angle: f64,
 }
 
-/// It is only noted, and not cut.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Thread {
-    pub name: String,
-    pub diameter: f64,
-    pub pitch: f64,
-    pub depth: Option<f64>,
-}
-
 impl Hole {
     pub fn moved(&self, transform: DAffine3) -> Self {
         let (axis, scale) = transform
@@ -83,6 +74,11 @@ impl Hole {
             moved.thread = None;
         }
         moved
+    }
+
+    /// Whether it has a thread that is to be cut.
+    pub fn is_grooved(&self) -> bool {
+        self.thread.as_ref().is_some_and(|thread| thread.modeled)
     }
 
     fn miss(&self) -> keryx_sdk::Error {
@@ -150,6 +146,16 @@ impl Hole {
 impl Named {
     /// Returns the drilled body, and the drill.
     pub fn drilled(&self, hole: Hole, stamp: Stamp) -> Result<(Self, Self)> {
+        let (mut body, drill) = self.bored(hole.clone(), stamp)?;
+        if hole.is_grooved()
+            && let Some(&bore) = body.in_role(stamp, "side").first()
+        {
+            body = body.with_hole_grooved(bore, &hole, stamp)?;
+        }
+        Ok((body, drill))
+    }
+
+    fn bored(&self, hole: Hole, stamp: Stamp) -> Result<(Self, Self)> {
         let miss = hole.miss();
         if let Some(bore) = self.bore_like(&hole) {
             let mut declared = self.same()?;

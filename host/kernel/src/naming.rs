@@ -73,6 +73,11 @@ impl Stamp {
         Self(self.derive(label, &[]))
     }
 
+    /// What a face is called in a copy that is made in this step.
+    pub fn copy_of(self, origin: Origin) -> Origin {
+        self.derive("from", &[origin])
+    }
+
     pub(crate) fn derive(self, label: &str, sources: &[Origin]) -> Origin {
         Origin {
             maker: self.0.maker,
@@ -266,6 +271,21 @@ impl Named {
         }
         copy.complete(stamp);
         Ok(copy)
+    }
+
+    /// The same shape, with each name of its faces and their notes replaced.
+    pub fn with_face_names(&self, rename: impl Fn(Origin) -> Origin, stamp: Stamp) -> Result<Self> {
+        let mut renamed = self.same()?;
+        for origin in renamed.names[Dimension::Face.slot()].iter_mut().flatten() {
+            *origin = rename(*origin);
+        }
+        renamed.notes = self
+            .notes
+            .iter()
+            .map(|(&origin, note)| (rename(origin), note.clone()))
+            .collect();
+        renamed.complete(stamp);
+        Ok(renamed)
     }
 
     /// The same shape under the same names.

@@ -30,6 +30,10 @@ pub(crate) enum Note {
     OfHole(Origin, String),
     /// A face of a tool that has been fitted to the body, and is not meant to be seen.
     Fitted,
+    /// A thread on a shaft, which is described as its nut's hole would be.
+    Shaft(Rc<Hole>),
+    /// A face of a tool whose length was measured from the body, so that no copy of it is right elsewhere.
+    Measured,
     /// An edge that was a side of the polyline at this line of a file.
     OfPolyline(u32),
 }
@@ -46,6 +50,7 @@ impl Named {
         self.notes.iter().map(move |(&origin, note)| {
             let moved = match note {
                 Note::Hole(hole) => Note::Hole(hole.moved(transform).into()),
+                Note::Shaft(shaft) => Note::Shaft(shaft.moved(transform).into()),
                 Note::OfHole(bore, role) => Note::OfHole(
                     copy.map_or(*bore, |stamp| stamp.derive("from", &[*bore])),
                     role.clone(),
@@ -70,8 +75,30 @@ impl Named {
         moved.notes = self.moved_notes(transform, copy.then_some(stamp)).collect();
         moved.normal = self
             .normal
-            .map(|own| transform.transform_vector3(own).normalize());
+            .map(|normal| transform.transform_vector3(normal).normalize());
         Ok(moved)
+    }
+
+    /// By any affine map. Its surfaces become splines, and its holes and threads are no longer such.
+    pub fn stretched(&self, transform: DAffine3, stamp: Stamp) -> Result<Self> {
+        if self.shape.plain().is_some() {
+            return self.moved(transform, false, stamp);
+        }
+        let mut stretched = self.after(
+            crate::form_bridge::ffi::stretched(self.shape.exact()?, &transform.to_cols_array()),
+            stamp,
+        )?;
+        let bounds = stretched.shape.quick_bounds()?;
+        place(bounds.min.abs().max(bounds.max.abs()))?;
+        stretched.notes.clear();
+        Ok(stretched)
+    }
+
+    /// Whether it is a tool that cannot be copied to another place.
+    pub fn is_measured(&self) -> bool {
+        self.notes
+            .values()
+            .any(|note| matches!(note, Note::Measured))
     }
 
     /// Copies as one shape, each named for the word that comes with its place.
@@ -100,12 +127,12 @@ impl Named {
         all.notes = places
             .iter()
             .zip(stamps)
-            .flat_map(|((_, transform), own)| self.moved_notes(*transform, Some(own)))
+            .flat_map(|((_, transform), copy)| self.moved_notes(*transform, Some(copy)))
             .collect();
-        let stays = |own: &DVec3| {
+        let stays = |normal: &DVec3| {
             places
                 .iter()
-                .all(|(_, place)| place.transform_vector3(*own).abs_diff_eq(*own, 1e-9))
+                .all(|(_, place)| place.transform_vector3(*normal).abs_diff_eq(*normal, 1e-9))
         };
         all.normal = self.normal.filter(stays);
         Ok(all)
@@ -192,12 +219,12 @@ impl Named {
 
     /// Whether the faces that a tool has left on this body are no longer where the tool was.
     pub fn has_left(&self, tool: &Self, before: &Self) -> Result<bool> {
-        let own = tool
+        let fresh = tool
             .shape
             .subs(Dimension::Face)
             .filter(|&face| before.heirs(tool, [face]).is_empty());
         let (heirs, faces): (_, Vec<_>) = (
-            self.heirs(tool, own),
+            self.heirs(tool, fresh),
             tool.shape.subs(Dimension::Face).collect(),
         );
         for &face in &heirs {
@@ -214,14 +241,15 @@ impl Named {
 
     /// How many of the copies that [`Self::repeated`] made of a tool have left no face on this body.
     pub fn missed_by(&self, tool: &Self, places: &[(String, DAffine3)], stamp: Stamp) -> usize {
-        let own: Vec<Origin> = tool
+        let origins: Vec<Origin> = tool
             .shape
             .subs(Dimension::Face)
             .flat_map(|face| tool.origins(face))
             .copied()
             .collect();
         let names = |key: &str| {
-            own.iter()
+            origins
+                .iter()
                 .map(|&origin| stamp.then(key).derive("from", &[origin]))
                 .collect::<Vec<_>>()
         };

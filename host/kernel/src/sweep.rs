@@ -6,13 +6,12 @@ use glam::{DAffine3, DVec3};
 use keryx_geometry::Reach;
 use keryx_sdk::{Result, bail, ensure};
 
-use crate::bridge::ffi::{self, Choice};
+use crate::bridge::ffi;
 use crate::create::{check_size, place, unit};
 use crate::hole::CLEARANCE;
 use crate::offset::{samples, spanned};
 use crate::repeat::Note;
-use crate::shape::indices;
-use crate::{Boolean, Dimension, Made, Named, SMALLEST, Stamp, Sub};
+use crate::{Boolean, Dimension, Draft, Limit, Named, Parting, SMALLEST, Stamp, Sub};
 
 #[derive(Clone, Copy)]
 pub enum End<'a> {
@@ -22,8 +21,8 @@ pub enum End<'a> {
     Symmetric(f64),
     /// Beyond all of a body.
     Through(&'a Named),
-    /// At the surface of a face.
-    Face(&'a Named, Sub),
+    /// So far before a limit.
+    Before(Limit<'a>, f64),
 }
 
 #[derive(Clone, Copy)]
@@ -137,58 +136,33 @@ impl Named {
                 made.notes.insert(stamp.derive("end", &[]), Note::Endless);
                 Ok(made)
             }
-            End::Face(body, face) => {
+            End::Before(limit, offset) => {
                 ensure!(!sheet, "only a solid can end at a face");
-                let reach = self.shape.reach_with(&body.shape.subset(&[face])?.shape)?;
-                let limit = Self::new(
-                    Made::new(ffi::widened(body.shape.exact()?, face.index, 4.0 * reach))?,
-                    &[],
-                    stamp.then("limit"),
+                let face = match limit {
+                    Limit::Face(body, face) => Some(body.shape.subset(&[face])?.shape),
+                    _ => None,
+                };
+                let (Limit::Face(body, _) | Limit::Entry(body) | Limit::Exit(body)) = limit;
+                let obstacle = face.as_ref().unwrap_or(&body.shape);
+                let (reach, slack) = (
+                    self.shape.reach_with(obstacle)? + offset.abs(),
+                    CLEARANCE + offset.abs(),
                 );
-                let until = |height| {
-                    let long = straight(self, height, stamp)?;
-                    let [on_tool, beyond] =
-                        ["start", "end"].map(|role| indices(&long.in_role(stamp, role)));
-                    limit.combine_at(
-                        Boolean::Intersect,
-                        &long,
-                        &Choice {
-                            on_tool,
-                            beyond,
-                            ..Choice::default()
-                        },
-                        stamp,
-                    )
+                let until = |height: f64| {
+                    let back = DAffine3::from_translation(direction * -offset * height.signum());
+                    straight(self, height, stamp)?.ended_at(limit, back, stamp)
                 };
                 // A taper may close the profile, so it goes no farther than it has to.
-                let Reach { behind, ahead } = body
-                    .shape
-                    .subset(&[face])?
-                    .shape
-                    .quick_bounds()?
-                    .reach(start, direction);
-                let heights = [
-                    ahead + CLEARANCE,
-                    2.0 * reach,
-                    -behind - CLEARANCE,
-                    -2.0 * reach,
-                ];
-                let mut tried = heights
+                let Reach { behind, ahead } = obstacle.quick_bounds()?.reach(start, direction);
+                let forward = [ahead + slack, 2.0 * reach]
                     .into_iter()
-                    .zip([true, true, false, false])
-                    .filter(|&(height, forward)| (height > 0.0) == forward && (forward || !given));
-                let first = tried
-                    .next()
-                    .map_or_else(|| until(reach), |(height, _)| until(height));
-                let mut made = first
-                    .or_else(|why| tried.find_map(|(height, _)| until(height).ok()).ok_or(why))?;
-                let ends = limit
-                    .shape
-                    .subs(Dimension::Face)
-                    .flat_map(|face| limit.origins(face));
-                made.notes
-                    .extend(ends.map(|&origin| (origin, Note::Fitted)));
-                Ok(made)
+                    .filter(|&height| height > 0.0);
+                let backward = [-behind - slack, -2.0 * reach]
+                    .into_iter()
+                    .filter(|&height| height < 0.0 && !given);
+                let mut heights = forward.chain(backward);
+                until(heights.next().unwrap_or(reach))
+                    .or_else(|why| heights.find_map(|height| until(height).ok()).ok_or(why))
             }
         }
     }
@@ -210,19 +184,21 @@ impl Named {
             straight.shape.geometry(caps[0])?,
             direction * height.signum(),
         );
-        let leaning = straight.drafted(
-            &sides,
-            [base.extent.centroid.into(), base.direction.into()],
-            way,
-            taper,
-            stamp,
-        );
-        // The kernel leans only flat and round faces.
+        let parting = Parting::Plane {
+            at: base.extent.centroid.into(),
+            normal: base.direction.into(),
+        };
+        let draft = Draft {
+            parting,
+            pull: way,
+            angle: taper,
+            both_sides: false,
+        };
         let is_free_form = sides
             .iter()
             .any(|&side| straight.shape.is_stored_freeform(side).unwrap_or(false));
-        if leaning.is_ok() || !is_free_form {
-            return leaning;
+        if !is_free_form {
+            return straight.drafted(&sides, draft, stamp);
         }
         self.by_loops(stamp, |ring, is_hole| {
             let walls = ring.walls(
@@ -265,7 +241,11 @@ impl Named {
     }
 
     /// A solid for each of a profile's loops, with those of the holes taken out.
-    fn by_loops(&self, stamp: Stamp, solid: impl Fn(&Self, bool) -> Result<Self>) -> Result<Self> {
+    pub(crate) fn by_loops(
+        &self,
+        stamp: Stamp,
+        solid: impl Fn(&Self, bool) -> Result<Self>,
+    ) -> Result<Self> {
         let solid_of = |(is_hole, ring)| Ok((is_hole, solid(&ring, is_hole)?));
         Self::with_holes_cut(self.loops(stamp)?.into_iter().map(solid_of), stamp)
     }
@@ -416,81 +396,5 @@ impl Named {
                 .collect::<Result<_>>()?,
             stamp,
         )
-    }
-
-    /// The profile keeps its place beside the path. With `up`, it does not roll against that direction.
-    pub fn swept(&self, path: &Self, up: Option<DVec3>, sheet: bool, stamp: Stamp) -> Result<Self> {
-        let path = path.joined(stamp)?;
-        if let Some(up) = up {
-            let level = |at: u32| {
-                Ok(path
-                    .shape
-                    .curve_at((f64::from(at) + 0.5) / 64.0)?
-                    .tangent
-                    .normalize()
-                    .cross(up)
-                    .length())
-            };
-            let levels: Vec<f64> = (0..64).map(level).collect::<Result<_>>()?;
-            let is_even = levels
-                .iter()
-                .all(|level| (level - levels[0]).abs() < 0.02 * levels[0]);
-            ensure!(
-                is_even,
-                "up: the path must climb evenly along it, or the section would be squeezed"
-            );
-        }
-        let along = |chain: &Self| {
-            let gaps = samples(&chain.shape, 4)?
-                .into_iter()
-                .map(|point| Ok(path.shape.closest(point)?.distance));
-            let reach = gaps
-                .collect::<Result<Vec<f64>>>()?
-                .into_iter()
-                .fold(0.0, f64::max);
-            let mut made = Made::new(ffi::sweep(
-                chain.shape.exact()?,
-                path.shape.exact()?,
-                &up.unwrap_or_default().into(),
-                !sheet,
-                1.1 * reach,
-            ))?;
-            // A face is told by an edge of the profile together with one of the path.
-            let of_path: Vec<_> = made
-                .descents
-                .extract_if(.., |descent| descent.input == 1)
-                .collect();
-            for descent in made
-                .descents
-                .extract_if(.., |descent| descent.to.dimension == Dimension::Face)
-            {
-                let pieces = of_path
-                    .iter()
-                    .filter(|other| other.to == descent.to)
-                    .map(|other| path.origins(other.from)[0]);
-                let name = [chain.origins(descent.from)[0]]
-                    .into_iter()
-                    .chain(pieces)
-                    .map(String::from)
-                    .collect::<Vec<_>>()
-                    .join("/");
-                made.roles.push(crate::Role {
-                    sub: descent.to,
-                    name,
-                });
-            }
-            Ok(Self::new(made, &[chain], stamp))
-        };
-        if sheet {
-            all(
-                self.chains(stamp)?
-                    .iter()
-                    .map(along)
-                    .collect::<Result<_>>()?,
-                stamp,
-            )
-        } else {
-            self.by_loops(stamp, |ring, _| along(ring))
-        }
     }
 }

@@ -26,6 +26,13 @@ impl Dimension {
 }
 
 impl Sub {
+    pub(crate) fn edge(index: u32) -> Self {
+        Self {
+            dimension: Dimension::Edge,
+            index,
+        }
+    }
+
     pub(crate) fn face(index: u32) -> Self {
         Self {
             dimension: Dimension::Face,

@@ -66,7 +66,7 @@ impl Reader {
     }
 
     /// Some features, with the originals of the patterns among them, in order.
-    fn with_originals(&self, features: &[Id]) -> Result<Vec<Id>> {
+    pub(crate) fn with_originals(&self, features: &[Id]) -> Result<Vec<Id>> {
         let mut all = BTreeSet::new();
         let mut pending = features.to_vec();
         while let Some(id) = pending.pop() {
@@ -129,6 +129,34 @@ impl Reader {
             }
         }
         Ok(tools)
+    }
+
+    /// Whether what one of some features did cannot be copied: a thread that it cut, or an end that it measured from the body.
+    pub fn needs_rerun(&self, features: &[Id]) -> Result<bool> {
+        let modeled = |shape: &Named| {
+            shape
+                .threads()
+                .iter()
+                .filter(|found| found.thread.modeled)
+                .count()
+        };
+        for id in self.with_originals(features)? {
+            let feature = self.earlier_feature(id)?;
+            for (_, tool) in &feature.tools {
+                if self.stored_shape(tool.shape)?.is_measured() {
+                    return Ok(true);
+                }
+            }
+            for (body, _) in feature.outputs.iter().filter(|_| feature.tools.is_empty()) {
+                if self
+                    .before_and_after(&feature, *body)?
+                    .is_some_and(|[before, after]| modeled(&after) > modeled(&before))
+                {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     pub fn changes(&self, features: &[Id]) -> Result<Changes> {

@@ -2,10 +2,11 @@
 
 use keryx_database::Workspace;
 use keryx_database::model::{Feature, Mate, PLACES, Record};
-use keryx_sdk::{CommandSpec, Effect, Id, Map, Result, Value, bail};
+use keryx_sdk::{CommandSpec, Effect, Id, Kind, Map, Result, Value, bail, ensure};
 
+use crate::arguments::with_defaults;
 use crate::frame::{Frame, Timeline};
-use crate::model::Model;
+use crate::model::{Builder, Model};
 use crate::scope::Scope;
 use crate::services::Regenerated;
 use crate::timeline::link_inputs;
@@ -41,6 +42,46 @@ pub fn numbered_name(workspace: &Workspace, kind: &str, label: &str) -> String {
 pub struct FeatureRun {
     pub frame: Frame,
     pub main_body: Result<Option<Id>>,
+}
+
+impl Builder {
+    /// Lends the bodies `before` to a frame, and runs `work` in it.
+    pub(crate) fn run_in(
+        &self,
+        mut frame: Frame,
+        before: &mut Option<Timeline>,
+        work: impl FnOnce() -> Result<Option<Id>>,
+    ) -> Result<FeatureRun> {
+        frame.before = before.take();
+        self.frame.replace(Some(frame));
+        let main_body = work();
+        let Some(mut frame) = self.frame.take() else {
+            bail!("the feature was interrupted")
+        };
+        self.remove_inner_features(&frame);
+        *before = frame.before.take();
+        Ok(FeatureRun { frame, main_body })
+    }
+
+    /// Runs a feature's command, and gives the body that it stands for. A shape that it returns becomes a new body.
+    pub fn run_body(&self, spec: &CommandSpec, args: Map) -> Result<Option<Id>> {
+        let args = self.checked(spec, args)?;
+        if self.open_frame()?.path.is_empty() {
+            self.note_points(spec, &args)?;
+        }
+        match self.services().run_code(&spec.id, args.into())? {
+            Value::Nil => Ok(None),
+            Value::Shape(shape) => self.add_body(self.held(shape)?).map(Some),
+            body @ Value::Id(_) => self.current_id(self.body_meant(&body)?).map(Some),
+            other => bail!("a feature returns a body, a shape or nothing, not {other}"),
+        }
+    }
+
+    pub(crate) fn run_recorded(&self, spec: &CommandSpec, args: &Map) -> Result<Option<Id>> {
+        // The name comes from a file, which must not get to call just anything.
+        ensure!(spec.kind == Kind::Feature, "{} is not a feature", spec.id);
+        self.run_body(spec, with_defaults(spec, args.clone().into())?)
+    }
 }
 
 impl Model {
@@ -133,24 +174,6 @@ impl Model {
         self.finish(run, feature)
     }
 
-    /// Lends the bodies `before` to a frame, and runs `work` in it.
-    pub(crate) fn run_in(
-        &self,
-        mut frame: Frame,
-        before: &mut Option<Timeline>,
-        work: impl FnOnce() -> Result<Option<Id>>,
-    ) -> Result<FeatureRun> {
-        frame.before = before.take();
-        self.frame.replace(Some(frame));
-        let main_body = work();
-        let Some(mut frame) = self.frame.take() else {
-            bail!("the feature was interrupted")
-        };
-        self.remove_inner_features(&frame);
-        *before = frame.before.take();
-        Ok(FeatureRun { frame, main_body })
-    }
-
     pub(crate) fn finish(&self, run: FeatureRun, feature: &mut Feature) -> Result<()> {
         feature.inputs = run.frame.inputs();
         if run.main_body.is_err() {
@@ -161,20 +184,6 @@ impl Model {
         }
         run.frame
             .seal(&mut self.workspace_mut(), run.main_body?, feature)
-    }
-
-    /// Runs a feature's command, and gives the body that it stands for. A shape that it returns becomes a new body.
-    pub fn run_body(&self, spec: &CommandSpec, args: Map) -> Result<Option<Id>> {
-        let args = self.checked(spec, args)?;
-        if self.open_frame()?.path.is_empty() {
-            self.note_points(spec, &args)?;
-        }
-        match self.services().run_code(&spec.id, args.into())? {
-            Value::Nil => Ok(None),
-            Value::Shape(shape) => self.add_body(self.held(shape)?).map(Some),
-            body @ Value::Id(_) => self.current_id(self.body_meant(&body)?).map(Some),
-            other => bail!("a feature returns a body, a shape or nothing, not {other}"),
-        }
     }
 
     /// A feature called by another is one of its steps. Its `name` keeps that step's faces theirs when others come and go.

@@ -168,6 +168,26 @@ impl Frame {
             || self.earlier_inputs.facts.iter().any(is_overturned)
     }
 
+    /// Takes on what another run has read.
+    pub fn absorb_inputs(&mut self, other: &mut Self) {
+        self.parameters.append(&mut other.parameters);
+        self.bodies_read.append(&mut other.bodies_read);
+        self.listings.append(&mut other.listings);
+        self.results_read.append(&mut other.results_read);
+        self.texts.append(&mut other.texts);
+        self.facts.append(&mut other.facts);
+        for query in other.queries.drain(..) {
+            if !self.queries.contains(&query) {
+                self.queries.push(query);
+            }
+        }
+        for external in other.externals.drain(..) {
+            if !self.externals.contains(&external) {
+                self.externals.push(external);
+            }
+        }
+    }
+
     pub fn inputs(&self) -> Inputs {
         Inputs {
             parameters: self.parameters.clone().into_iter().collect(),

@@ -8,7 +8,7 @@ use keryx_database::{Change, Savepoint};
 use keryx_sdk::{CommandSpec, Context, ErrorKind, Id, Map, Result, Value, bail, error};
 
 use crate::frame::{Frame, InnerFeature};
-use crate::model::{Model, Reader};
+use crate::model::{Builder, Model, Reader};
 
 impl Frame {
     /// The id that something of this name had in earlier runs, so that what is named for it keeps its name.
@@ -200,7 +200,9 @@ impl Model {
         let name = format!("{group}#{count}");
         frame.lasting_id(name, || workspace.new_id())
     }
+}
 
+impl Builder {
     pub(crate) fn remove_inner_features(&self, frame: &Frame) {
         for &id in frame.inner.features.keys() {
             self.workspace_mut().remove(id);

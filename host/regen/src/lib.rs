@@ -29,6 +29,7 @@ mod point_keys;
 mod points;
 mod reference;
 mod regenerate;
+mod repeating;
 mod rerun;
 mod results;
 mod scope;

@@ -6,7 +6,7 @@ use glam::DVec3;
 use keryx_database::model::Feature;
 use keryx_sdk::{CommandSpec, Map, ParamType, Result, Value, from_value};
 
-use crate::model::{Model, Reader};
+use crate::model::{Builder, Reader};
 
 /// Keys up to here are positions in a list as it was first given.
 const FIRST_LATER_KEY: u64 = 1 << 32;
@@ -57,7 +57,7 @@ fn carried_keys(
     )
 }
 
-impl Model {
+impl Builder {
     /// Carries the keys over an edit.
     pub fn match_points(&self, spec: &CommandSpec, earlier: &Map, feature: &mut Feature) {
         for name in point_lists(spec) {

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use keryx_database::model::{Feature, Status};
-use keryx_sdk::{CommandSpec, Context, Id, Kind, Map, Result, args, ensure, error, from_value};
+use keryx_sdk::{CommandSpec, Context, Id, Map, Result, args, ensure, error, from_value};
 use serde::Deserialize;
 
-use crate::arguments::with_defaults;
 use crate::features::FeatureRun;
 use crate::frame::{Frame, Timeline};
 use crate::model::Model;
@@ -95,12 +94,6 @@ impl Model {
             feature.tools.clear();
         }
         Ok(true)
-    }
-
-    fn run_recorded(&self, spec: &CommandSpec, args: &Map) -> Result<Option<Id>> {
-        // The name comes from a file, which must not get to call just anything.
-        ensure!(spec.kind == Kind::Feature, "{} is not a feature", spec.id);
-        self.run_body(spec, with_defaults(spec, args.clone().into())?)
     }
 
     fn run_with_aligned_steps(

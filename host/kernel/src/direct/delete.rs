@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use keryx_geometry::connected_components;
 use keryx_sdk::{Result, ensure};
 
+use super::Route;
 use crate::face_bridge::ffi::{DeletedFace, Tweak};
 use crate::recognize::{Border, Fillet};
 use crate::shape::indices;
@@ -22,6 +23,52 @@ impl Shape {
             links,
         ))
         .len()
+    }
+
+    /// The kernel's defeaturing intersects all of a body, and takes minutes to fail on a large or a free-form one.
+    fn is_quick_to_defeature(&self, faces: &[Sub]) -> bool {
+        const MOST_FACES: u32 = 100;
+        let mut around = faces.iter().flat_map(|&face| self.neighbors(face));
+        self.counts().faces <= MOST_FACES
+            && around.all(|face| !self.is_stored_freeform(face).unwrap_or(true))
+    }
+
+    /// With those that hang on them alone, as an island does on the floor of its pocket.
+    fn with_enclosed(&self, faces: Vec<Sub>) -> Vec<Sub> {
+        let mut patches: Vec<Vec<Sub>> = Vec::new();
+        for neighbor in faces.iter().flat_map(|&face| self.neighbors(face)) {
+            if faces.contains(&neighbor) || patches.iter().any(|patch| patch.contains(&neighbor)) {
+                continue;
+            }
+            patches.push(Self::flood([neighbor], |face| {
+                Vec::from_iter(
+                    self.neighbors(face)
+                        .into_iter()
+                        .filter(|next| !faces.contains(next)),
+                )
+            }));
+        }
+        let bounds_of = |faces: &[Sub]| self.subset(faces).ok()?.shape.quick_bounds().ok();
+        let Some(region) = bounds_of(&faces) else {
+            return faces;
+        };
+        let is_within = |patch: &Vec<Sub>| {
+            bounds_of(patch).is_some_and(|bounds| {
+                (region.min - bounds.min)
+                    .max(bounds.max - region.max)
+                    .max_element()
+                    < 0.01 * region.diagonal()
+            })
+        };
+        if patches.iter().all(is_within) {
+            return faces;
+        }
+        patches
+            .into_iter()
+            .filter(is_within)
+            .flatten()
+            .chain(faces)
+            .collect()
     }
 
     /// With the fillets that rest on them.
@@ -80,7 +127,11 @@ impl Shape {
 }
 
 impl Named {
-    pub(super) fn collapsed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+    fn collapsed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        self.healed_by(Route::Tweak, faces, stamp)
+    }
+
+    fn healed_by(&self, route: Route, faces: &[Sub], stamp: Stamp) -> Result<Self> {
         let deleted = |&face: &Sub| {
             let rails = self.shape.rails(face, faces);
             DeletedFace {
@@ -93,7 +144,7 @@ impl Named {
             deleted: faces.iter().map(deleted).collect(),
             ..Tweak::default()
         };
-        let healed = self.tweaked(changes, &BTreeMap::new(), None, stamp)?;
+        let healed = self.tweaked(route, changes, &BTreeMap::new(), None, stamp)?;
         ensure!(
             healed.shape.patch_count() <= self.shape.patch_count(),
             "the body would fall apart"
@@ -101,16 +152,24 @@ impl Named {
         Ok(healed)
     }
 
+    pub(super) fn healed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        self.collapsed(faces, stamp)
+            .or_else(|_| self.healed_by(Route::Cells, faces, stamp))
+    }
+
+    fn defeatured(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
+        self.after(
+            bridge::ffi::restore(self.shape.exact()?, &indices(faces)),
+            stamp,
+        )
+    }
+
     /// As it would be without exactly these faces, with those around them extended.
     pub fn without_and_healed(&self, faces: &[Sub], stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("faces", ShapeKind::Solid)?;
         self.shape.check_manifold()?;
-        self.collapsed(faces, stamp).or_else(|_| {
-            self.after(
-                bridge::ffi::restore(self.shape.exact()?, &indices(faces)),
-                stamp,
-            )
-        })
+        self.healed(faces, stamp)
+            .or_else(|_| self.defeatured(faces, stamp))
     }
 
     /// With the pockets, bosses and grooves that they are the floors of. Any wall stands for a pocket that has no floor.
@@ -159,7 +218,16 @@ impl Named {
         let faces = self
             .shape
             .with_their_fillets(self.with_whole_features(faces)?);
-        self.without_and_healed(&faces, stamp).or_else(|why| {
+        let faces = self
+            .shape
+            .with_corner_patches(self.shape.with_enclosed(faces));
+        let healed = self.healed(&faces, stamp).or_else(|why| {
+            if !self.shape.is_quick_to_defeature(&faces) {
+                return Err(why);
+            }
+            self.defeatured(&faces, stamp)
+        });
+        healed.or_else(|why| {
             if !picked.iter().all(|&face| self.shape.fillet(face).is_some()) {
                 return Err(why);
             }

@@ -4,12 +4,38 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_sdk::{Context, Result, Value, ensure};
 
+use super::Route;
 use crate::create::check_size;
-use crate::face_bridge::ffi::Tweak;
+use crate::face_bridge::ffi::{SurfaceKind, Tweak};
 use crate::{Blend, Dimension, Named, Shape, Stamp, Sub};
 
 impl Shape {
-    /// Whole chains, with those that roll on them.
+    /// A small free-form face that fills the gap where fillets end against each other.
+    fn is_corner_patch(&self, face: Sub) -> bool {
+        const MOST_AREA: f64 = 6.0; // In squares of the radius.
+        if self.form(face).kind != SurfaceKind::Freeform {
+            return false;
+        }
+        let fillets = self
+            .neighbors(face)
+            .into_iter()
+            .filter_map(|next| self.fillet(next));
+        let radii = Vec::from_iter(fillets.map(|fillet| fillet.radius.abs()));
+        radii.len() > 1
+            && radii
+                .iter()
+                .any(|radius| self.area(face) < MOST_AREA * radius * radius)
+    }
+
+    pub(super) fn with_corner_patches(&self, faces: Vec<Sub>) -> Vec<Sub> {
+        Self::flood(faces, |face| {
+            let mut next = self.neighbors(face);
+            next.retain(|&neighbor| self.fillet(face).is_some() && self.is_corner_patch(neighbor));
+            next
+        })
+    }
+
+    /// Whole chains, with those that roll on them, and the corners between.
     fn fillet_network(&self, fillets: &[Sub]) -> Vec<Sub> {
         Self::flood(fillets.iter().copied(), |face| {
             let mut next = self.neighbors(face);
@@ -18,8 +44,9 @@ impl Shape {
                 let is_linked = |fillet: crate::recognize::Fillet| {
                     fillet.supports.contains(&face)
                         || (fillet.radius - radius).abs() < 0.02 * radius.abs()
+                        || self.is_corner_patch(face)
                 };
-                self.fillet(neighbor).is_some_and(is_linked)
+                self.fillet(neighbor).is_some_and(is_linked) || self.is_corner_patch(neighbor)
             });
             next
         })
@@ -55,9 +82,11 @@ impl Named {
         if edges.is_empty() {
             return Ok(None);
         }
-        let made = self
-            .shape
-            .blend_plainly(&Vec::from_iter(edges), &Blend::Fillet(radius))?;
+        let made = self.shape.blend_plainly(
+            &Vec::from_iter(edges),
+            &Blend::Fillet(radius),
+            crate::blend::Effort::Quick,
+        )?;
         let rounded = Self::new(made, &[self], stamp);
         let old_faces = rounded.heirs(self, self.shape.subs(Dimension::Face));
         let mut names = Vec::new();
@@ -93,13 +122,14 @@ impl Named {
         let can_come_back = |&face: &Sub| {
             shape
                 .fillet(face)
-                .is_some_and(|fillet| fillet.sides.len() != 1)
+                .is_none_or(|fillet| fillet.sides.len() != 1)
         };
         ensure!(
             !waiting.is_empty() && waiting.iter().all(can_come_back),
             "a fillet beside it would no longer fit"
         );
-        let mut body = edit(&self.collapsed(&waiting, stamp)?)?;
+
+        let mut body = edit(&self.healed(&waiting, stamp)?)?;
         let radius_of = |face: Sub| {
             resized
                 .get(&face)
@@ -145,10 +175,13 @@ impl Named {
             resized.extend(chain.into_iter().map(|link| (link, radius)));
         }
         let result = self
-            .tweaked(Tweak::default(), &resized, None, stamp)
+            .tweaked(Route::Tweak, Tweak::default(), &resized, None, stamp)
             .or_else(|why| {
                 let fillets = Vec::from_iter(resized.keys().copied());
                 self.with_fillets_off(&fillets, &resized, |sharp| sharp.same(), stamp)
+                    .or_else(|_| {
+                        self.tweaked(Route::Cells, Tweak::default(), &resized, None, stamp)
+                    })
                     .map_err(|_| why)
             });
         result.context(format_args!(

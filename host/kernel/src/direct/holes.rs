@@ -427,7 +427,7 @@ impl Named {
             changes.moved.extend(reshaping.tweak(&found.cavity).moved);
         }
         let tweaked = match keeps_ends {
-            true => self.tweaked(changes, &BTreeMap::new(), None, stamp),
+            true => self.tweaked(super::Route::Tweak, changes, &BTreeMap::new(), None, stamp),
             false => Err(error!("the faces beside it cannot follow")),
         };
         let result = tweaked.or_else(|_| {
@@ -445,21 +445,21 @@ impl Named {
         result.context("the hole cannot be changed so")
     }
 
-    pub fn has_threads(&self) -> bool {
-        let is_threaded = |note: &Note| matches!(note, Note::Hole(hole) if hole.thread.is_some());
-        self.notes.values().any(is_threaded)
-            && self.holes().iter().any(|found| found.hole.thread.is_some())
-    }
-
     /// Notes a thread on the holes that some faces are of. Its depth counts from their entry faces.
-    pub fn with_thread(&self, faces: &[Sub], thread: &Thread, stamp: Stamp) -> Result<Self> {
+    pub(crate) fn with_holes_tapped(
+        &self,
+        faces: &[Sub],
+        thread: &Thread,
+        stamp: Stamp,
+    ) -> Result<Self> {
         let mut result = self.same()?;
         for found in self.holes_of(faces)? {
             // From a little below the basic minor diameter, which is 1.083 pitches less, to where no thread is left.
-            let bores = thread.diameter - 1.3 * thread.pitch..thread.diameter - 0.4 * thread.pitch;
+            let least = thread.diameter - if thread.tapered { 2.2 } else { 1.3 } * thread.pitch;
+            let bores = least..thread.diameter - 0.4 * thread.pitch;
             let is_drawn_at_major = (found.hole.diameter - thread.diameter).abs() < 1e-3;
             ensure!(
-                bores.contains(&found.hole.diameter) || is_drawn_at_major,
+                bores.contains(&found.hole.diameter) || is_drawn_at_major && !thread.modeled,
                 "thread: {} needs a bore of about {}, and this one is {}; change the hole's diameter first",
                 thread.name,
                 keryx_sdk::Value::from(thread.diameter - thread.pitch).plain(),
@@ -482,7 +482,10 @@ impl Named {
                 ..found.hole
             };
             let name = stamp.derive("thread", &self.origins(found.bore[0])[..1]);
-            result.declare(&found.bore, name, Note::Hole(Rc::new(hole)), stamp);
+            let bore = result.heirs(self, found.bore);
+            ensure!(!bore.is_empty(), "it would run over another face");
+            result.declare(&bore, name, Note::Hole(Rc::new(hole.clone())), stamp);
+            result = result.with_hole_grooved(bore[0], &hole, stamp)?;
         }
         Ok(result)
     }

@@ -5,9 +5,11 @@
 //! 1. A tweak gives the faces new surfaces, rolls the fillets beside them again, and intersects what is around them.
 //! 2. Where the faces run into others, the volume that they sweep is added or cut.
 //! 3. The fillets are taken off, the edit is made, and they are put back.
-//! 4. Flat faces get new side faces, where those beside them cannot follow.
+//! 4. The faces around are extended, and the cells between them are filled or emptied.
+//! 5. Flat faces get new side faces, where those beside them cannot follow.
 
 mod delete;
+mod draft;
 mod fillets;
 mod holes;
 mod motion;
@@ -16,12 +18,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_sdk::Result;
 
+pub use draft::{Draft, Parting};
 pub use holes::HoleChange;
 pub use motion::{Edited, Motion};
 
 use crate::face_bridge::ffi::{self, RolledFillet, SurfaceKind, Tweak};
 use crate::shape::indices;
-use crate::{Made, Named, Shape, Stamp, Sub};
+use crate::{Made, Named, Shape, ShapeKind, Stamp, Sub};
+
+#[derive(Clone, Copy)]
+enum Route {
+    Tweak,
+    Cells,
+}
 
 impl Shape {
     /// The fillets that rest on some changed faces or on each other, each after those that it rests on. Those in `resized`
@@ -81,6 +90,7 @@ impl Named {
     /// The fillets beside the changes are added to them.
     fn tweaked(
         &self,
+        route: Route,
         mut changes: Tweak,
         resized: &BTreeMap<Sub, f64>,
         replacement: Option<&Shape>,
@@ -92,11 +102,17 @@ impl Named {
             .moved
             .iter()
             .map(|change| change.face)
+            .chain(changes.drafted.iter().map(|change| change.face))
             .chain(changes.replaced.iter().copied());
         for face in shape.fillets_carried(&Vec::from_iter(changed.map(Sub::face)), resized) {
             let Some(fillet) = shape.rounding(face) else {
                 continue;
             };
+            // A ball touches each of its fillets along a whole circle, which takes the kernel minutes to intersect.
+            keryx_sdk::ensure!(
+                matches!(route, Route::Tweak) || !fillet.sides.is_empty(),
+                "a fillet beside it would no longer fit"
+            );
             changes.rolled.push(RolledFillet {
                 face: face.index,
                 radius: resized
@@ -105,15 +121,45 @@ impl Named {
                 supports: indices(&fillet.supports),
             });
         }
-        let outcome = ffi::tweak(
+        let change = match route {
+            Route::Tweak => ffi::tweak,
+            Route::Cells => {
+                shape.check_kind("faces", ShapeKind::Solid)?;
+                ffi::retrim
+            }
+        };
+        let outcome = change(
             shape.exact()?,
             &changes,
             replacement.unwrap_or(shape).exact()?,
         );
-        Ok(Self::new(Made::new(outcome)?, &[self], stamp))
+        let made = Made::new(outcome)?;
+        made.shape.check_manifold()?;
+        Ok(Self::new(made, &[self], stamp))
     }
 
-    fn combined_locally(&self, adds: bool, tool: &Self, stamp: Stamp) -> Result<Self> {
+    /// Gives some faces other surfaces, by the first route that works. `changes` describes that for this body, or for what
+    /// it is without its fillets.
+    fn resurfaced(
+        &self,
+        faces: &[Sub],
+        changes: impl Fn(&Self) -> Result<Tweak>,
+        replacement: Option<&Shape>,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        let none = BTreeMap::new();
+        let by =
+            |route, body: &Self| body.tweaked(route, changes(body)?, &none, replacement, stamp);
+        by(Route::Tweak, self).or_else(|why| {
+            let fillets = self.shape.fillets_carried(faces, &none);
+            let edit = |sharp: &Self| by(Route::Tweak, sharp).or_else(|_| by(Route::Cells, sharp));
+            self.with_fillets_off(&fillets, &none, edit, stamp)
+                .or_else(|_| by(Route::Cells, self))
+                .map_err(|_| why)
+        })
+    }
+
+    pub(crate) fn combined_locally(&self, adds: bool, tool: &Self, stamp: Stamp) -> Result<Self> {
         let made = Made::new(ffi::combine_locally(
             adds,
             self.shape.exact()?,

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{DAffine3, DMat3, DVec3};
 use keryx_sdk::{Result, bail, ensure};
 
+use super::Route;
 use crate::face_bridge::ffi::{self, MovedFace, SurfaceKind, Tweak};
 use crate::{Boolean, Made, Named, SMALLEST, Shape, ShapeKind, Stamp, Sub};
 
@@ -142,6 +143,43 @@ impl Named {
         result.ok_or_else(|| keryx_sdk::error!("the faces beside it cannot follow"))
     }
 
+    /// The same for flat faces that turn: the prism on each side ends at the new plane.
+    fn tilted_flats(&self, faces: &[Sub], transform: DAffine3, stamp: Stamp) -> Result<Self> {
+        self.shape.check_kind("faces", ShapeKind::Solid)?;
+        let mut result = self.same()?;
+        for &face in faces {
+            let form = self.shape.form(face);
+            let (at, normal) = (
+                transform.transform_point3(form.origin()),
+                transform.transform_vector3(form.axis()),
+            );
+            let slope = normal.dot(form.axis());
+            ensure!(
+                form.kind == SurfaceKind::Plane && slope > 0.5,
+                "the faces beside it cannot follow"
+            );
+            let reach = self
+                .shape
+                .subset(&[face])?
+                .shape
+                .quick_bounds()?
+                .reach(at, normal);
+            for (height, adds) in [(reach.behind, true), (reach.ahead, false)] {
+                if height < 100.0 * SMALLEST {
+                    continue;
+                }
+                let travel = form.axis() * if adds { 2.0 * height } else { -2.0 * height } / slope;
+                let prism = ffi::swept_faces(self.shape.exact()?, &[face.index], &travel.into());
+                let prism = Self::new(Made::new(prism)?, &[self], stamp);
+                let plane = prism.plane_across(at, if adds { normal } else { -normal }, stamp)?;
+                let plane = plane.renamed(&[(Sub::face(0), self.origins(face).to_vec())], stamp)?;
+                let wedge = prism.combine(Boolean::Intersect, &plane, stamp)?;
+                result = result.combined_locally(adds, &wedge, stamp)?;
+            }
+        }
+        Ok(result)
+    }
+
     /// The same for curved faces, which are thickened.
     fn swept_curved(&self, faces: &[Sub], distance: f64, stamp: Stamp) -> Result<Self> {
         self.shape.check_kind("faces", ShapeKind::Solid)?;
@@ -202,12 +240,16 @@ impl Named {
             })
     }
 
-    fn moved_exactly(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
+    fn moved_by(&self, route: Route, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
         let changes = Tweak {
             moved: faces.iter().map(|&face| motion.of(face)).collect(),
             ..Tweak::default()
         };
-        self.tweaked(changes, &BTreeMap::new(), None, stamp)
+        self.tweaked(route, changes, &BTreeMap::new(), None, stamp)
+    }
+
+    fn moved_exactly(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
+        self.moved_by(Route::Tweak, faces, motion, stamp)
             .or_else(|why| {
                 self.moved_by_booleans(faces, motion, stamp)
                     .map_err(|_| why)
@@ -251,7 +293,7 @@ impl Named {
                 true => self.offset_as_a_whole(&picked, motion, stamp),
                 false => self.with_fillets_off(&fillets, &BTreeMap::new(), edit, stamp),
             };
-            retried.map_err(|_| why)
+            retried.or_else(|_| self.moved_by(Route::Cells, &faces, motion, stamp)).map_err(|_| why)
         });
         match exact {
             Ok(body) => Ok(Edited {
@@ -263,7 +305,9 @@ impl Named {
                     .swept_flats(&faces, motion, true, stamp)
                     .or_else(|failure| match motion {
                         Motion::Offset(distance) => self.swept_curved(&faces, distance, stamp),
-                        Motion::Rigid(_) => Err(failure),
+                        Motion::Rigid(transform) => self
+                            .tilted_flats(&faces, transform, stamp)
+                            .map_err(|_| failure),
                     });
                 let body = stepped.map_err(|_| why)?;
                 Ok(Edited {
@@ -289,6 +333,50 @@ impl Named {
         self.pushed_by(distance, stamp)
     }
 
+    /// Each face goes along its normal by its own distance. A fillet that this would shrink to nothing is taken off first.
+    pub(crate) fn with_faces_offset(
+        &self,
+        distances: &BTreeMap<Sub, f64>,
+        stamp: Stamp,
+    ) -> Result<Self> {
+        let is_used_up = |(&face, &distance): (&Sub, &f64)| {
+            let radius = self.shape.fillet(face)?.radius;
+            (-distance / radius > 1.0 - 1e-6).then_some(face)
+        };
+        let tight = Vec::from_iter(distances.iter().filter_map(is_used_up));
+        let sharp = if tight.is_empty() {
+            self.same()?
+        } else {
+            self.without_and_healed(&tight, stamp)?
+        };
+        let mut of_sharp = BTreeMap::new();
+        for (&face, &distance) in distances {
+            of_sharp.extend(
+                sharp
+                    .heirs(self, [face])
+                    .into_iter()
+                    .map(|heir| (heir, distance)),
+            );
+        }
+        let by = |route| {
+            let changes = Tweak {
+                moved: of_sharp
+                    .iter()
+                    .map(|(&face, &distance)| Motion::Offset(distance).of(face))
+                    .collect(),
+                ..Tweak::default()
+            };
+            sharp.tweaked(route, changes, &BTreeMap::new(), None, stamp)
+        };
+        by(Route::Tweak).or_else(|why| {
+            let distance = |face| Ok(of_sharp.get(&face).copied().unwrap_or(0.0));
+            sharp
+                .pushed_by(distance, stamp)
+                .or_else(|_| by(Route::Cells))
+                .map_err(|_| why)
+        })
+    }
+
     /// They take the surface of another shape's face.
     pub fn with_faces_replaced(
         &self,
@@ -309,18 +397,13 @@ impl Named {
                 / form.axis().dot(wanted.axis());
             return self.with_faces_moved(&faces, Motion::Offset(lift), stamp);
         }
-        let replace = |body: &Self| {
-            let changes = Tweak {
+        let changes = |body: &Self| {
+            Ok(Tweak {
                 replaced: crate::shape::indices(&body.heirs(self, faces.iter().copied())),
                 ..Tweak::default()
-            };
-            body.tweaked(changes, &BTreeMap::new(), Some(replacement), stamp)
+            })
         };
-        let body = replace(self).or_else(|why| {
-            let fillets = self.shape.fillets_carried(&faces, &BTreeMap::new());
-            self.with_fillets_off(&fillets, &BTreeMap::new(), replace, stamp)
-                .map_err(|_| why)
-        })?;
+        let body = self.resurfaced(&faces, changes, Some(replacement), stamp)?;
         Ok(Edited {
             body,
             has_steps: false,

@@ -247,6 +247,18 @@ impl Shape {
         })
     }
 
+    /// A face with all that can be reached from it across smooth edges.
+    pub(crate) fn smooth_patch(&self, face: Sub) -> Vec<Sub> {
+        Self::flood([face], |piece| {
+            Vec::from_iter(
+                self.borders(piece)
+                    .into_iter()
+                    .filter(Border::is_smooth)
+                    .map(|border| border.neighbor),
+            )
+        })
+    }
+
     /// Whether an edge is an outer corner, or a round face a bulge. There is no answer for one that is smooth or flat.
     pub fn is_convex(&self, sub: Sub) -> Option<bool> {
         if sub.dimension == Dimension::Edge {

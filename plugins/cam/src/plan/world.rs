@@ -48,9 +48,9 @@ impl Surroundings for World<'_> {
             .chunks(3)
             .zip(found.normals.chunks(3))
             .zip(found.inside.iter());
-        let normal = |own: &[f64]| {
+        let normal = |in_part: &[f64]| {
             self.to_setup
-                .transform_vector3(DVec3::from_slice(own))
+                .transform_vector3(DVec3::from_slice(in_part))
                 .try_normalize()
         };
         Ok(all
@@ -70,7 +70,7 @@ impl Surroundings for World<'_> {
 
     fn threads(&self) -> Result<Vec<Thread>> {
         let thread = |hole: &Value| -> Result<Option<Thread>> {
-            let ([at, axis], own) = (
+            let ([at, axis], noted) = (
                 ["at", "axis"].map(|name| from_value::<DVec3>(hole.get(name).clone())),
                 hole.get("thread"),
             );
@@ -79,7 +79,7 @@ impl Surroundings for World<'_> {
                 self.to_setup.transform_vector3(axis?),
             );
             let [diameter, pitch, depth] =
-                ["diameter", "pitch", "depth"].map(|name| own.get(name).as_number());
+                ["diameter", "pitch", "depth"].map(|name| noted.get(name).as_number());
             // One that goes through can be tapped from either end.
             let is_facing =
                 way.z < -0.999 || way.z > 0.999 && depth.is_none() && hole.get("depth").is_nil();
@@ -91,12 +91,15 @@ impl Surroundings for World<'_> {
                     diameter,
                     pitch,
                     depth,
+                    is_special: ["left_hand", "tapered"]
+                        .iter()
+                        .any(|flag| *noted.get(flag) == Value::Bool(true)),
                 }))
         };
         self.job
             .threaded()?
             .iter()
-            .filter_map(|own| thread(own).transpose())
+            .filter_map(|hole| thread(hole).transpose())
             .collect()
     }
 }

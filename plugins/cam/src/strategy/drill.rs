@@ -275,12 +275,14 @@ impl Drilling<'_> {
             diameter,
             pitch,
             depth,
+            is_special,
         }) = self.threads.iter().find(is_its)
         else {
             return Ok(());
         };
         let fits = |tool: &Tool| {
-            (tool.diameter - diameter).abs() < 0.01
+            !is_special
+                && (tool.diameter - diameter).abs() < 0.01
                 && tool.pitch.is_some_and(|cut| (cut - pitch).abs() < 1e-3)
         };
         let Some(tool) = self.best(Form::Tap, |tool| fits(tool).then_some(0.0)) else {

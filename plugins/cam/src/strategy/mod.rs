@@ -87,6 +87,8 @@ pub struct Thread {
     pub diameter: f64,
     pub pitch: f64,
     pub depth: Option<f64>,
+    /// Left-handed or tapered, which no tap of the library is.
+    pub is_special: bool,
 }
 
 /// What a strategy needs of the world beside the model.
