@@ -16,6 +16,7 @@ use crate::report::register_reports;
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(import)?;
     registry.action(export)?;
+    registry.session_query(crate::curves::file_curves)?;
     registry.session_query(export_stamp)?;
     registry.action(format)?;
     registry.model_query(guess_encoding)?;

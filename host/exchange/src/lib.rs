@@ -1,6 +1,7 @@
 //! The one path between the neutral model and the workspace, with its repairs, reports and checks. Formats are plugins.
 
 mod commands;
+mod curves;
 mod deviation;
 mod explode;
 mod export;

@@ -69,11 +69,50 @@ pub fn outlines(text: &str, size: f32) -> (Option<Path>, f32) {
                 let _ = font
                     .outline_glyphs()
                     .get(glyph.id.into())
-                    .map(|own| own.draw(settings, &mut pen));
+                    .map(|outline| outline.draw(settings, &mut pen));
                 along += size * glyph.advance;
             }
         }
         widest = widest.max(along);
     }
     (pen.path.finish(), widest)
+}
+
+/// The closed outlines of a text, in heights of a capital and with y upward. Each piece is the two ends of a line, or the four
+/// poles of a cubic Bézier curve.
+pub fn contours(text: &str) -> Vec<Vec<Vec<glam::DVec2>>> {
+    use tiny_skia::PathSegment;
+    // The shipped font's own units, in which its points are exact.
+    const SIZE: f32 = 1000.0;
+    let place = |point: tiny_skia::Point| {
+        glam::DVec2::new(point.x.into(), (-point.y).into())
+            / (f64::from(SIZE) * crate::font::CAPITAL_HEIGHT)
+    };
+    let (mut all, mut contour) = (Vec::new(), Vec::new());
+    let (mut start, mut here) = (glam::DVec2::ZERO, glam::DVec2::ZERO);
+    for segment in outlines(text, SIZE).0.iter().flat_map(Path::segments) {
+        let poles = match segment {
+            PathSegment::MoveTo(to) => {
+                (start, here) = (place(to), place(to));
+                continue;
+            }
+            PathSegment::LineTo(to) => vec![here, place(to)],
+            PathSegment::QuadTo(pole, to) => vec![
+                here,
+                here.lerp(place(pole), 2.0 / 3.0),
+                place(to).lerp(place(pole), 2.0 / 3.0),
+                place(to),
+            ],
+            PathSegment::CubicTo(first, second, to) => {
+                vec![here, place(first), place(second), place(to)]
+            }
+            PathSegment::Close => vec![here, start],
+        };
+        here = poles[poles.len() - 1];
+        contour.extend((here != poles[0]).then_some(poles));
+        if segment == PathSegment::Close {
+            all.push(std::mem::take(&mut contour));
+        }
+    }
+    all
 }

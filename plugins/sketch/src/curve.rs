@@ -160,6 +160,23 @@ impl Curve {
         }
     }
 
+    /// From its center and the ends of two conjugate half axes. It is within 1e-10 of its size.
+    pub fn ellipse(center: DVec2, ends: [DVec2; 2]) -> Self {
+        const SPANS: u32 = 48;
+        let [first, second] = ends.map(|end| end - center);
+        let (step, place) = (TAU / f64::from(SPANS), |unit: DVec2| {
+            center + first * unit.x + second * unit.y
+        });
+        let handle = 4.0 / 3.0 * (step / 4.0).tan();
+        let mut poles = vec![place(DVec2::X)];
+        for span in 0..SPANS {
+            let [from, to] =
+                [span, (span + 1) % SPANS].map(|joint| DVec2::from_angle(step * f64::from(joint)));
+            poles.extend([from + from.perp() * handle, to - to.perp() * handle, to].map(place));
+        }
+        Self::Spline(poles)
+    }
+
     /// The center of the arc through three points, and whether it runs counterclockwise.
     pub fn center_of(from: DVec2, through: DVec2, to: DVec2) -> Option<(DVec2, bool)> {
         let between = |a: DVec2, b: DVec2| {

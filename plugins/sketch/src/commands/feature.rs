@@ -201,17 +201,50 @@ fn blame(
     (blamed, reason)
 }
 
-fn make_body(host: &Host, curves: Vec<(Id, Curve)>, plane: Plane) -> Result<Option<Id>> {
+fn make_body(
+    host: &Host,
+    sketch: &Sketch,
+    profile: Vec<(Id, Curve)>,
+    plane: Plane,
+) -> Result<Option<Id>> {
+    let mut curves = Vec::new();
+    for (id, curve) in profile {
+        let poles = match sketch[id].on[..] {
+            [center, first, second]
+                if sketch[id].is_ellipse && sketch.curve(id).as_ref() == Some(&curve) =>
+            {
+                let [center, first, second] =
+                    [center, first, second].map(|point| sketch.point(point));
+                vec![
+                    first,
+                    second,
+                    2.0 * center - first,
+                    2.0 * center - second,
+                    first,
+                ]
+            }
+            _ => curve.poles(),
+        };
+        curves.push((id.0 as u32, poles));
+    }
+    // The keys of letters lie far above any id.
+    for (id, outlines) in sketch.texts() {
+        let first_key = (id.0 as u32).wrapping_mul(0x9E37_79B9);
+        curves.extend(
+            (0..)
+                .zip(outlines)
+                .map(|(number, curve)| (first_key.wrapping_add(number) | 1 << 31, curve.poles())),
+        );
+    }
     let (mut points, mut counts, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-    for (id, curve) in curves {
-        let poles = curve.poles();
+    for (key, poles) in curves {
         if poles
             .iter()
             .any(|pole| pole.distance(poles[0]) > 100.0 * SAME)
         {
             points.extend(poles.iter().flat_map(|pole| pole.to_array()));
             counts.push(poles.len() as u32);
-            keys.push(id.0 as u32);
+            keys.push(key);
         }
     }
     if keys.is_empty() {
@@ -292,13 +325,14 @@ fn run(host: &Host, place: NewSketch) -> Result<Option<Id>> {
             };
         }
     }
-    let profile = compiled.shown(&good.moved).profile();
+    let shown = compiled.shown(&good.moved);
+    let profile = shown.profile();
     fault = fault.or(profile
         .as_ref()
         .err()
         .map(|lost| (feature, lost.to_string())));
     let body = if has_body {
-        make_body(host, profile.unwrap_or_default(), plane)?
+        make_body(host, &shown, profile.unwrap_or_default(), plane)?
     } else {
         None
     };

@@ -200,8 +200,13 @@ fn curves(host: &Host, Curves { sketch }: Curves) -> Result<product::Curves> {
         .shown
         .curves()
         .filter(|(id, _)| !open.shown[*id].construction);
+    let letters = open.shown.texts().flat_map(|(_, outlines)| outlines);
     Ok(product::Curves(
-        drawn.map(|(_, curve)| (plain(curve), 0)).collect(),
+        drawn
+            .map(|(_, curve)| curve)
+            .chain(letters)
+            .map(|curve| (plain(curve), 0))
+            .collect(),
     ))
 }
 

@@ -1,9 +1,12 @@
 //! `cad.sketch`
 
+mod change;
 mod constrain;
 mod corner;
 mod draw;
 mod feature;
+mod figures;
+mod import;
 mod inspect;
 mod library;
 mod link;
@@ -11,6 +14,7 @@ mod live_turn;
 mod locate;
 mod motion;
 mod offset;
+mod pen;
 mod region;
 mod transform;
 mod trim;
@@ -29,7 +33,10 @@ use crate::model::owner;
 pub fn register(plugin: &mut Plugin) {
     feature::register(plugin);
     draw::register(plugin);
+    figures::register(plugin);
+    import::register(plugin);
     constrain::register(plugin);
+    change::register(plugin);
     corner::register(plugin);
     trim::register(plugin);
     offset::register(plugin);

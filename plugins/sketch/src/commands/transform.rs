@@ -397,6 +397,7 @@ fn mirror(host: &Host, Mirror { of, about }: Mirror) -> Result<Value> {
             .on
             .iter_mut()
             .for_each(|point| *point = images.get(point).map_or(*point, |&(image, _)| image));
+        image.opposite ^= image.text.is_some();
         if image.sort == Sort::Arc {
             image.on.swap(1, 2);
             // Its three points have six coordinates, and an arc has only five freedoms.

@@ -81,6 +81,10 @@ fn pick(host: &Host, of: Value) -> Result<Picked<'_>> {
         "{} follows the model; make it construction, and draw over the part that is wanted",
         editor.sketch[ids[0]].name()
     );
+    ensure!(
+        editor.sketch[ids[0]].text.is_none(),
+        "a text cannot be cut; remove it, or change its words"
+    );
     editor.warn_of_refitting(ids[0])?;
     Ok(Picked {
         editor,
@@ -94,6 +98,7 @@ impl Editor<'_> {
     pub fn warn_of_refitting(&self, curve: Id) -> Result<()> {
         let curve = &self.sketch[curve];
         if curve.sort == Sort::Spline
+            && !curve.is_ellipse
             && curve
                 .on
                 .iter()
@@ -115,7 +120,9 @@ impl Editor<'_> {
             .unwrap_or_else(|| {
                 let point = self.follower(place);
                 other
-                    .filter(|&other| self.sketch[other].sort != Sort::Spline)
+                    .filter(|&other| {
+                        self.sketch[other].sort != Sort::Spline || self.sketch[other].is_ellipse
+                    })
                     .map(|other| self.relate(Kind::On, &[point, other]));
                 point
             })
@@ -132,6 +139,9 @@ impl Editor<'_> {
         let item = self.sketch[id].clone();
         let (sort, on) = match item.sort {
             Sort::Line => (Sort::Line, vec![start, end]),
+            Sort::Spline if item.is_ellipse => {
+                (Sort::Spline, [&item.on[..3], &[start, end]].concat())
+            }
             Sort::Spline => {
                 let wrapped = |t: f64| if t > 1.0 { t.fract() } else { t };
                 let Ok(Some(places)) = Curve::fit(false, |share| {

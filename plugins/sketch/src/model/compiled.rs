@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
 use keryx_sdk::{Id, Result, Value, error};
 
 use super::{Item, Sketch, Sort};
-use crate::solver::{Circle, Constraint, Entity, Geometry, Kind, Problem, Solution, Solver};
+use crate::solver::{
+    Circle, Constraint, EndDirection, Entity, FreeCurve, Geometry, Kind, Problem, Solution, Solver,
+};
 
 /// The values that come from outside a sketch: by its text for a formula, and by `link_key` for a link.
 pub type Inputs = BTreeMap<String, f64>;
@@ -57,7 +60,60 @@ impl Entities {
         self.ids[0].partition_point(|&other| other < id)
     }
 
-    fn constraint(&self, item: &Item, slot: usize) -> Option<Constraint> {
+    fn free_curve(&self, sketch: &Sketch, spline: Id) -> FreeCurve {
+        let mut ends = [None; 2];
+        for (_, tangent) in sketch
+            .users(spline)
+            .filter(|(_, item)| item.kind == Some(Kind::Tangent))
+        {
+            let other = &sketch[tangent.on[0]];
+            if let (Some((end, way)), Some(joints)) = (
+                sketch.spline_joint(spline, tangent.on[0]),
+                sketch[spline].ends(),
+            ) {
+                let chord = [
+                    other.on[0],
+                    if other.is_round() {
+                        joints[end]
+                    } else {
+                        other.on[1]
+                    },
+                ];
+                let drawn =
+                    (sketch.point(chord[1]) - sketch.point(chord[0])).normalize_or(DVec2::X);
+                let turn = DVec2::new(drawn.dot(way), drawn.perp_dot(way));
+                ends[end] = Some(EndDirection {
+                    chord: chord.map(|point| self.point(point)),
+                    turn,
+                });
+            }
+        }
+        let Item {
+            ref on,
+            is_ellipse,
+            closed,
+            ..
+        } = sketch[spline];
+        FreeCurve {
+            points: on.iter().map(|&point| self.point(point)).collect(),
+            is_ellipse,
+            closed,
+            ends,
+        }
+    }
+
+    fn constraint(&self, sketch: &Sketch, item: &Item, slot: usize) -> Option<Constraint> {
+        if let (Some(Kind::On), &[point, spline]) = (item.kind, &item.on[..])
+            && sketch[spline].sort == Sort::Spline
+            && !sketch[spline].on.contains(&point)
+        {
+            let curve = Some(self.free_curve(sketch, spline).into());
+            return Some(Constraint {
+                curve,
+                implied: item.implied,
+                ..Constraint::new(Kind::On, &[self.find(point)?], slot)
+            });
+        }
         let on = item
             .on
             .iter()
@@ -77,6 +133,7 @@ impl Entities {
             turn,
             implied,
             soft: false,
+            curve: None,
         })
     }
 }
@@ -174,7 +231,7 @@ impl Compiled {
                 && !matches!(item.on[..], [_, last] if sketch[last].sort == Sort::Spline && item.kind == Some(Kind::Tangent))
             {
                 let constraint = entities
-                    .constraint(item, slots.len())
+                    .constraint(&sketch, item, slots.len())
                     .ok_or_else(|| misfit(&sketch, item))?;
                 if item.is_dimension() {
                     let leader = item.value.as_id().unwrap_or(id);
@@ -188,6 +245,24 @@ impl Compiled {
                 owners.push(id);
             }
         }
+        // The ends of an elliptic arc are held on it, as those of a round one are.
+        for (id, arc) in sketch.items().filter(|(_, item)| item.is_ellipse) {
+            for end in arc
+                .ends()
+                .into_iter()
+                .flatten()
+                .filter(|end| !arc.on[..3].contains(end))
+            {
+                let curve = Some(entities.free_curve(&sketch, id).into());
+                let on = entities.find(end);
+                problem.constraints.push(Constraint {
+                    curve,
+                    implied: true,
+                    ..Constraint::new(Kind::On, on.as_slice(), slots.len())
+                });
+                owners.push(id);
+            }
+        }
         for coordinate in sketch.driven() {
             let soft = !sketch.driver(coordinate).is_formula();
             if driving == Driving::Nothing || soft && driving == Driving::Formulas {
@@ -195,7 +270,7 @@ impl Compiled {
             }
             let dimension = sketch.dimension_of(coordinate);
             let constraint = entities
-                .constraint(&dimension, slots.len())
+                .constraint(&sketch, &dimension, slots.len())
                 .ok_or_else(|| misfit(&sketch, &dimension))?;
             problem.constraints.push(Constraint {
                 implied: true,
@@ -331,7 +406,7 @@ impl Compiled {
 
     pub fn constraint(&self, item: &Item) -> Result<Constraint> {
         self.entities
-            .constraint(item, 0)
+            .constraint(&self.sketch, item, 0)
             .ok_or_else(|| misfit(&self.sketch, item))
     }
 

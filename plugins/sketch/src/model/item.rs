@@ -17,7 +17,8 @@ pub enum Sort {
     Circle,
     /// On its center, its start and its end, counterclockwise.
     Arc,
-    /// On the points that it passes through.
+    /// On the points that it passes through. An ellipse is on its center and the ends of its half axes, and an
+    /// arc of one then on its start and its end.
     Spline,
     Constraint,
     /// Chooses a region for the profile, by the curves around it.
@@ -68,6 +69,11 @@ pub struct Item {
     /// Of a link to an open edge: references to the vertices at its first and its last point.
     #[serde(skip_serializing_if = "is_default")]
     pub vertices: Vec<Value>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_ellipse: bool,
+    /// Of a line: the words that stand on it. They are a mirror image if it is `opposite`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub text: Option<String>,
 }
 
 impl Stored for Item {
@@ -91,6 +97,8 @@ impl Stored for Item {
         ("implied", "boolean"),
         ("borrows", "boolean"),
         ("vertices", "list"),
+        ("is_ellipse", "boolean"),
+        ("text", "text"),
     ];
 }
 
@@ -126,6 +134,8 @@ impl Item {
         self.name.clone().unwrap_or_else(|| match self.kind {
             // So that the number does not pass for its value.
             Some(kind) => format!("{} #{}", word(kind), self.number),
+            None if self.is_ellipse => format!("ellipse {}", self.number),
+            None if self.text.is_some() => format!("text {}", self.number),
             None => format!("{} {}", word(self.sort), self.number),
         })
     }
@@ -153,6 +163,7 @@ impl Item {
     /// The points where a curve starts and ends, unless it is closed.
     pub fn ends(&self) -> Option<[Id; 2]> {
         match (self.sort, &self.on[..]) {
+            (Sort::Spline, &[_, _, _, from, to]) if self.is_ellipse => Some([from, to]),
             (Sort::Line | Sort::Spline, &[from, .., to]) if !self.closed => Some([from, to]),
             (Sort::Arc, &[_, from, to]) => Some([from, to]),
             _ => None,

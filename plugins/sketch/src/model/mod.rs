@@ -9,6 +9,7 @@ mod open;
 mod regions;
 mod sketch;
 mod takeover;
+mod text;
 mod turning;
 
 pub use self::compiled::{Compiled, Driving, Inputs, Slot, link_key};
@@ -19,3 +20,4 @@ pub use self::item::{Item, Sort, word};
 pub use self::open::{Good, Open, Outcome, compiled, owner};
 pub use self::regions::Regions;
 pub use self::sketch::Sketch;
+pub use self::text::outlines as text_outlines;

@@ -94,6 +94,14 @@ fn pieces(curves: &[(Id, Curve)]) -> (Vec<Piece>, usize) {
     }
 }
 
+/// The curves, cut wherever they cross.
+pub fn cut_at_crossings(curves: Vec<Curve>) -> Vec<Curve> {
+    let (pieces, _) = pieces(&Vec::from_iter(
+        curves.into_iter().map(|curve| (Id(0), curve)),
+    ));
+    pieces.into_iter().map(|piece| piece.shape).collect()
+}
+
 impl Regions {
     pub fn of(sketch: &Sketch) -> Result<Self> {
         let curves: Vec<(Id, Curve)> = sketch

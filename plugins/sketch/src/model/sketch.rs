@@ -41,6 +41,7 @@ impl Sketch {
                 Sort::Line => count == 2 && !item.closed,
                 Sort::Circle => count == 1 && is_round,
                 Sort::Arc => count == 3 && is_round,
+                Sort::Spline if item.is_ellipse => count == if item.closed { 3 } else { 5 },
                 Sort::Spline => count >= 2 + usize::from(item.closed),
                 Sort::Constraint | Sort::Region | Sort::Link => count > 0,
                 Sort::Basis => count == 0,
@@ -181,6 +182,16 @@ impl Sketch {
             Sort::Line => Curve::Line(point(0), point(1)),
             Sort::Circle => Curve::circle(point(0), item.radius?),
             Sort::Arc => Curve::arc(point(0), point(1), point(2)),
+            Sort::Spline if item.is_ellipse => {
+                let whole = Curve::ellipse(point(0), [point(1), point(2)]);
+                match item
+                    .ends()
+                    .map(|ends| ends.map(|end| whole.nearest(self.point(end)) % 1.0))
+                {
+                    Some([from, to]) => whole.part(from, if to > from { to } else { to + 1.0 }),
+                    None => whole,
+                }
+            }
             Sort::Spline => Curve::spline(
                 &(0..item.on.len()).map(point).collect::<Vec<_>>(),
                 item.closed,
@@ -200,7 +211,10 @@ impl Sketch {
     pub fn spline_joint(&self, spline: Id, other: Id) -> Option<(usize, DVec2)> {
         let (on, ends) = (
             &self[spline].on,
-            self[spline].ends()?.map(|end| self.point(end)),
+            self[spline]
+                .ends()
+                .filter(|_| !self[spline].is_ellipse)?
+                .map(|end| self.point(end)),
         );
         let curve = Some(other)
             .filter(|&other| self[other].sort != Sort::Spline)
@@ -258,7 +272,7 @@ impl Sketch {
     /// The middle of the points that an item is on; of a circle or an arc, its center.
     pub fn middle(&self, id: Id) -> DVec2 {
         match &self[id] {
-            item if item.is_round() => self.point(item.on[0]),
+            item if item.is_round() || item.is_ellipse => self.point(item.on[0]),
             item => self.middle_of(&item.on).unwrap_or(self.point(id)),
         }
     }

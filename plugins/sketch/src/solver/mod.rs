@@ -7,6 +7,7 @@ mod blocks;
 mod cluster;
 mod dependence;
 mod diagnosis;
+mod free_curve;
 mod freedom;
 mod path;
 mod plan;
@@ -25,6 +26,7 @@ use glam::DVec2;
 
 use self::cluster::Cluster;
 pub use self::diagnosis::{Conflict, Diagnosis, Stage};
+pub use self::free_curve::{EndDirection, FreeCurve};
 pub use self::freedom::Freedom;
 use self::plan::{Method, Plan};
 pub use self::problem::{Circle, Constraint, Entity, Geometry, Kind, Problem};

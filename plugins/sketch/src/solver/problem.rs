@@ -1,9 +1,12 @@
 //! What the solver is asked: geometry as it was drawn, and the constraints on it.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
+
+use super::FreeCurve;
 
 /// A position among the problem's points, lines or circles.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,6 +77,8 @@ pub struct Constraint {
     pub implied: bool,
     /// It only keeps something free from drifting. It removes no degree of freedom.
     pub soft: bool,
+    /// The spline or the ellipse that its one point is on.
+    pub curve: Option<Arc<FreeCurve>>,
 }
 
 impl Constraint {
@@ -86,6 +91,7 @@ impl Constraint {
             turn: 0.0,
             implied: false,
             soft: false,
+            curve: None,
         }
     }
 

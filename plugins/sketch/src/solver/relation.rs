@@ -1,9 +1,12 @@
 //! The predicates that constraints come down to. Each is one equation in the variables.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use glam::DVec2;
 use smallvec::SmallVec;
+
+use super::FreeCurve;
 
 /// A position in the list of numbers. A point has two in a row, and so has a line: its direction, then its offset.
 pub type Var = usize;
@@ -60,6 +63,8 @@ pub enum Form {
     EqualLengths([Var; 4]),
     /// Twice the area of a triangle, over a length that is typical of it.
     InLine { points: [Var; 3], length: f64 },
+    /// The height of a point over a spline or an ellipse.
+    OnCurve(Var, Arc<FreeCurve>),
     /// The height over a line of a point's mirror image.
     Mirrored {
         point: Var,
@@ -168,6 +173,7 @@ impl Form {
                 slope(line.var, direction.perp_dot(span));
                 direction.dot(span)
             }
+            Self::OnCurve(var, ref curve) => curve.height(var, x, slope),
             Self::Apart { points, ref radii } => {
                 distance(points, 1.0, x, slope) + sum(radii, -1.0, x, slope)
             }

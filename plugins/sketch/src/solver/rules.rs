@@ -147,14 +147,14 @@ fn any(_: &Form, _: Node) -> bool {
 
 fn straight(form: &Form, node: Node) -> bool {
     match form {
-        Form::Apart { .. } => false,
+        Form::Apart { .. } | Form::OnCurve(..) => false,
         Form::EqualLengths(points) => points[..2].contains(&node) && points[2..].contains(&node),
         _ => true,
     }
 }
 
 fn round(form: &Form, node: Node) -> bool {
-    !straight(form, node)
+    !straight(form, node) && !matches!(form, Form::OnCurve(..))
 }
 
 fn angular(form: &Form, _: Node) -> bool {

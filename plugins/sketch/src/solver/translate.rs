@@ -233,6 +233,9 @@ impl<'a> Translation<'a> {
                 is_sound.then(|| self.balance(&[(a, 1.0), (b, -1.0)]))?;
             }
             (Kind::On | Kind::Through, &[Point(point), curve]) => self.hold(point, curve, true)?,
+            (Kind::On, &[Point(point)]) => {
+                self.zero(Form::OnCurve(2 * point, constraint.curve.clone()?))
+            }
             (Kind::Midpoint, [Point(middle), rest @ ..]) => {
                 let [from, to] = problem.pair(rest)?;
                 self.balance(&[(*middle, 1.0), (from, -0.5), (to, -0.5)]);

@@ -24,7 +24,7 @@ pub fn register(plugin: &mut Plugin) {
 
 /// What the tools for curves get.
 #[derive(Params, Deserialize)]
-struct Drawing {
+pub struct Drawing {
     #[param(flatten)]
     #[serde(flatten)]
     input: Input,
@@ -34,11 +34,11 @@ struct Drawing {
 }
 
 impl Drawing {
-    fn run(
+    pub fn run(
         self,
         host: &Host,
         name: &str,
-        body: fn(&Host, &mut Tool) -> Result<()>,
+        body: impl Fn(&Host, &mut Tool) -> Result<()>,
     ) -> Result<Reply> {
         run(host, self.input, name, |host, tool| {
             tool.construction = self.construction;
@@ -112,7 +112,7 @@ struct DrawPoint {
 
 impl Tool {
     /// The place that the next click would give. Enter forgets those before.
-    fn next_spot(&mut self, guidance: &[&str]) -> Spot {
+    pub(super) fn next_spot(&mut self, guidance: &[&str]) -> Spot {
         self.state.picked.clear();
         if self.is(EventType::Apply) {
             self.reply.done = self.state.spots.is_empty();
@@ -136,7 +136,7 @@ impl Tool {
         a.distance(b) > 3.0 * self.pixel
     }
 
-    fn gather(&mut self, spot: Spot) {
+    pub(super) fn gather(&mut self, spot: Spot) {
         self.echo(&spot, &[]);
         self.keep(spot);
     }
@@ -154,12 +154,12 @@ impl Tool {
         }
     }
 
-    fn band(&mut self, curve: &Curve) {
+    pub(super) fn band(&mut self, curve: &Curve) {
         self.canvas
             .curve(&curve.polyline(0.0, 1.0), Ink::Picked, self.construction);
     }
 
-    fn readout(&mut self, sizes: &[f64]) {
+    pub(super) fn readout(&mut self, sizes: &[f64]) {
         let text: Vec<String> = sizes
             .iter()
             .map(|&size| Value::from(self.rounded(size.abs())).plain())
@@ -171,7 +171,7 @@ impl Tool {
         );
     }
 
-    fn draw(&mut self, command: &str, geometry: Value) {
+    pub(super) fn draw(&mut self, command: &str, geometry: Value) {
         let Value::Map(mut args) = geometry else {
             return;
         };

@@ -4,13 +4,17 @@ use keryx_sdk::{Plugin, Value, args};
 
 use super::constrain::{CONSTRAINTS, verb};
 
-const DRAW: [&str; 8] = [
+const DRAW: [&str; 12] = [
     "draw_line",
     "draw_rectangle",
+    "draw_center_rectangle",
     "draw_circle",
     "draw_arc",
+    "draw_ellipse",
+    "draw_polygon",
     "draw_slot",
     "draw_spline",
+    "draw_text",
     "draw_point",
     "project",
 ];
@@ -64,6 +68,7 @@ pub fn register(plugin: &mut Plugin) {
             "step_through",
             "save",
             "use_place",
+            "import",
         ]),
     )]
     .into_iter()

@@ -5,6 +5,7 @@ mod canvas;
 mod constrain;
 mod draw;
 mod edit;
+mod figures;
 mod menus;
 mod modify;
 mod panel;
@@ -33,6 +34,7 @@ pub fn register(plugin: &mut Plugin) {
     [
         edit::register,
         draw::register,
+        figures::register,
         modify::register,
         constrain::register,
         panel::register,
@@ -410,6 +412,11 @@ impl Tool {
         sketch.curves().for_each(|(id, curve)| {
             canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction)
         });
+        for (id, outlines) in sketch.texts() {
+            for curve in outlines {
+                canvas.curve(&curve.polyline(0.0, 1.0), ink(id), false);
+            }
+        }
         sketch.points().for_each(|(id, at)| canvas.dot(at, ink(id)));
         let moved = self
             .preview

@@ -64,10 +64,7 @@ impl Tool {
             point: None,
             hints: hints.to_vec(),
         };
-        let curves = self
-            .curves_under()
-            .into_iter()
-            .filter(|&id| sketch[id].sort != Sort::Spline);
+        let curves = self.curves_under().into_iter();
         let curves: Vec<(Id, Curve)> = curves
             .filter_map(|id| Some((id, sketch.curve(id)?)))
             .collect();
