@@ -1,11 +1,13 @@
 //! Keryx against its peers, on the same jobs in the same run. `./x bench` installs the peers and runs this.
 
 mod analysis;
+mod blends;
 mod calls;
 mod direct;
 mod display;
 mod drawing;
 mod exchange;
+mod filleted_part;
 mod freeform;
 mod machining;
 mod modeling;
@@ -262,6 +264,7 @@ fn main() {
         ("display", display::run),
         ("sketch", sketch::run),
         ("modeling", modeling::run),
+        ("blends", blends::run),
         ("exchange", exchange::run),
         ("direct", direct::run),
         ("drawing", drawing::run),

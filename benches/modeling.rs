@@ -7,7 +7,7 @@ use keryx_extensions::Setup;
 use keryx_sdk::{Value, args};
 use keryx_session::Engine;
 
-use crate::{Quiet, kernel_alone, median, seconds, verdict};
+use crate::{Quiet, kernel_alone, median, seconds};
 
 const JOBS: [&str; 11] = [
     "extrude", "revolve", "sweep", "loft", "unite", "cut", "fillet", "chamfer", "shell", "draft",
@@ -110,9 +110,9 @@ pub fn run(folder: &Path) {
             "{job}: {volume} is not {expected}"
         );
         println!(
-            "| {job} | {ours:.1} ms | {:.1} ms | {} |",
+            "| {job} | {ours:.1} ms | {:.1} ms | {:.2} |",
             alone * 1e3,
-            verdict(ours / alone / 1e3, 1.3)
+            ours / alone / 1e3
         );
     }
 }
