@@ -64,6 +64,7 @@ fn the_manuals_examples_run() {
     for page in [
         "README.md",
         "docs/scripting.md",
+        "docs/modeling.md",
         "docs/sketching.md",
         "docs/suppliers-parts.md",
         "docs/tolerances.md",

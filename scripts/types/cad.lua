@@ -116,8 +116,9 @@ function cad.body.add(args) end
 ---@class keryx.args.body.again
 ---@field features keryx.Element|string|(keryx.Element|string)[] Earlier features.
 ---@field places any For each copy, a matrix from cad.transform and a key that its faces are named for.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of their tools would fit.
 
----Does again what some features did, in one boolean for each. Returns the first body.
+---Does again what some features did: in one boolean for each, or where that does not fit, by running them at each place. Returns the first body.
 ---@param args keryx.args.body.again
 ---@return any
 function cad.body.again(args) end
@@ -160,7 +161,7 @@ function cad.body.consume(args) end
 ---@class keryx.args.body.curves
 ---@field plane any Its origin, x and normal.
 ---@field points any The x and y of each, in that plane.
----@field counts any How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves.
+---@field counts any How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves, and 5 for an ellipse, by the ends of its axes in turn.
 ---@field keys any A whole number for each curve, which its edge is named for.
 
 ---Adds a body of flat curves, joined where their ends meet. An arc that ends at its start is a circle.
@@ -177,7 +178,7 @@ function cad.body.curves(args) end
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field steps? any Wider parts above it, the widest first, as { diameter, depth }.
 ---@field countersink? any As { diameter, angle }.
----@field thread? any As { name, diameter, pitch, depth }. It is noted, and not cut.
+---@field thread? any As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
 
 ---Drills a body, which is returned. The drill is kept for patterns of the feature.
 ---@param args keryx.args.body.hole
@@ -2684,6 +2685,16 @@ function cad.file.convert(args) end
 ---@return any
 function cad.file.convert_folder(args) end
 
+---@class keryx.args.file.curves
+---@field path string The format follows from the extension.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The unit of length of a file that names none, or the wrong one. One of mm, cm, m, um, in, ft.
+---@field layer? string The one layer to take; all that are shown if left out.
+
+---Returns the curves that a file shows, with its blocks exploded and its gaps closed. The workspace is not changed.
+---@param args keryx.args.file.curves
+---@return any
+function cad.file.curves(args) end
+
 ---@class keryx.args.file.export
 ---@field path string The format follows from the extension.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
@@ -3698,6 +3709,14 @@ function cad.measure.shape(args) end
 ---@return any
 function cad.measure.size(args) end
 
+---@class keryx.args.measure.threads
+---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
+
+---Returns each thread, in holes and on shafts: its name, diameter, pitch and depth, whether it is external, left_hand, tapered or modeled, where it starts and its axis, its body, and its faces.
+---@param args keryx.args.measure.threads
+---@return any
+function cad.measure.threads(args) end
+
 ---@class keryx.args.measure.walls
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces to measure under; all if left out.
@@ -3786,6 +3805,13 @@ function cad.mesh.write_obj(args) end
 function cad.mesh.write_stl(args) end
 
 cad.message = {}
+
+---@class keryx.args.message.failure
+
+---Returns the last failure of a command that a script called, as { message, references }. Those are what is at fault.
+---@param args keryx.args.message.failure
+---@return any
+function cad.message.failure(args) end
 
 ---@class keryx.args.message.picture
 ---@field mark? any An overlay's mark of the type image.
@@ -4610,6 +4636,9 @@ function cad.shape.build(args) end
 ---@field distance keryx.Number Along each face.
 ---@field other? keryx.Number Along the other face of each edge, if that is to differ.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
+---@field angle? keryx.Number The angle from the first face, in place of the other distance. At least 1. At most 179.
+---@field flip? boolean With no faces given, whether the first distance is along the smaller face of each edge, and not the larger.
+---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
 
 ---Bevels edges.
 ---@param args keryx.args.shape.chamfer
@@ -4661,9 +4690,12 @@ function cad.shape.delete_faces(args) end
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point of the plane in which they stay.
----@field normal keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle keryx.Number How much the sides lean inward.
+---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] In place of the plane, the edges at which they stay.
+---@field parting_surface? keryx.Shape|keryx.Element Or a sheet that passes right through the body.
+---@field both_sides? boolean Whether what lies behind the parting is pulled the other way.
 
 ---Leans faces.
 ---@param args keryx.args.shape.draft
@@ -4703,6 +4735,16 @@ function cad.shape.edit_holes(args) end
 ---@return any
 function cad.shape.ellipse(args) end
 
+---@class keryx.args.shape.emboss
+---@field shape keryx.Shape|keryx.Element Flat, closed curves.
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] The face. The profile is wrapped around a cylinder, and projected onto any other. At least 1. At most 1.
+---@field height keryx.Number The height above the face; negative for below it.
+
+---Makes the solid that a profile raises on a face, or sinks into it.
+---@param args keryx.args.shape.emboss
+---@return any
+function cad.shape.emboss(args) end
+
 ---@class keryx.args.shape.extend
 ---@field shape keryx.Shape|keryx.Element A sheet.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
@@ -4719,9 +4761,12 @@ function cad.shape.extend(args) end
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The curve's normal if left out.
 ---@field symmetric? boolean Whether half the height goes each way.
 ---@field through? keryx.Shape|keryx.Element A body to go right through, in place of the height.
----@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
+---@field up_to_next? keryx.Shape|keryx.Element A solid, at whose next faces it ends.
+---@field leaves? boolean Whether those are where it leaves the solid, and not where it enters.
 ---@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
 ---@field sheet? boolean Whether it has only the sides.
+---@field offset? keryx.Number How far before the face that it ends at it stops.
 
 ---Sweeps a profile along a line.
 ---@param args keryx.args.shape.extrude
@@ -4743,6 +4788,7 @@ function cad.shape.fill(args) end
 ---@field radius? keryx.Number The radius.
 ---@field radii? keryx.Number[]|keryx.Vector In place of one, several that are evenly spaced along the edges.
 ---@field start? keryx.Number[]|keryx.Vector|keryx.Place The first is at the end that is nearer this point.
+---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
 
 ---Rounds edges.
 ---@param args keryx.args.shape.fillet
@@ -4764,6 +4810,17 @@ function cad.shape.from_brep(args) end
 ---@param args keryx.args.shape.from_curves
 ---@return any
 function cad.shape.from_curves(args) end
+
+---@class keryx.args.shape.full_round
+---@field shape keryx.Shape|keryx.Element A solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces in the middle.
+---@field side? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on one side; those along the longest edges if left out.
+---@field other_side? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on the other side.
+
+---Replaces faces by a fillet that touches them and those on both their sides.
+---@param args keryx.args.shape.full_round
+---@return any
+function cad.shape.full_round(args) end
 
 ---@class keryx.args.shape.helix
 ---@field radius keryx.Number At the base.
@@ -4788,7 +4845,7 @@ function cad.shape.helix(args) end
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field steps? any Wider parts above it, the widest first, as { diameter, depth }.
 ---@field countersink? any As { diameter, angle }.
----@field thread? any As { name, diameter, pitch, depth }. It is noted, and not cut.
+---@field thread? any As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
 
 ---Drills a solid.
 ---@param args keryx.args.shape.hole
@@ -4824,16 +4881,42 @@ function cad.shape.join(args) end
 ---@return any
 function cad.shape.keep(args) end
 
+---@class keryx.args.shape.kind
+---@field shape keryx.Shape|keryx.Element Any shape.
+
+---Returns solid, sheet, wire, mesh or annotation.
+---@param args keryx.args.shape.kind
+---@return any
+function cad.shape.kind(args) end
+
 ---@class keryx.args.shape.loft
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
 ---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
 ---@field sheet? boolean Whether it has only the sides.
+---@field guides? keryx.Element|string|(keryx.Element|string)[] Curves that touch every section, and that the skin is to follow.
+---@field start_condition? "free"|"normal"|"tangent" How it leaves the first section. One of free, normal, tangent.
+---@field end_condition? "free"|"normal"|"tangent" How it reaches the last section. One of free, normal, tangent.
+---@field tangent_to? keryx.Geometry The faces that a tangent end continues.
+---@field magnitude? keryx.Number How long the ends keep their directions, as a multiple of the usual. Above 0.
 
 ---Stretches a skin over sections.
 ---@param args keryx.args.shape.loft
 ---@return any
 function cad.shape.loft(args) end
+
+---@class keryx.args.shape.mold
+---@field shape keryx.Shape|keryx.Element The part.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the cavity is pulled off.
+---@field block? keryx.Shape|keryx.Element The steel; a block around the part if left out.
+---@field margin? keryx.Number How much larger than the part that block is, on each side. Above 0.
+---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Closed loops of the part's edges; its outline along the direction if left out.
+---@field parting_surface? keryx.Shape|keryx.Element A sheet that passes right through the block, in place of a line.
+
+---Parts a block around a solid. Returns the halves as { cavity, core }.
+---@param args keryx.args.shape.mold
+---@return any
+function cad.shape.mold(args) end
 
 ---@class keryx.args.shape.move_faces
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
@@ -4845,6 +4928,14 @@ function cad.shape.loft(args) end
 ---@return any
 function cad.shape.move_faces(args) end
 
+---@class keryx.args.shape.normal
+---@field shape keryx.Shape|keryx.Element Flat, closed curves.
+
+---Returns the way that a profile is extruded unless it is told otherwise.
+---@param args keryx.args.shape.normal
+---@return any
+function cad.shape.normal(args) end
+
 ---@class keryx.args.shape.only
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
@@ -4853,6 +4944,15 @@ function cad.shape.move_faces(args) end
 ---@param args keryx.args.shape.only
 ---@return any
 function cad.shape.only(args) end
+
+---@class keryx.args.shape.outline
+---@field shape keryx.Shape|keryx.Element A sheet or a solid.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it, in one plane.
+
+---Makes a profile of the border of some flat faces.
+---@param args keryx.args.shape.outline
+---@return any
+function cad.shape.outline(args) end
 
 ---@class keryx.args.shape.part
 ---@field of keryx.Geometry One curve, of any number of edges.
@@ -4892,6 +4992,14 @@ function cad.shape.polyline(args) end
 ---@param args keryx.args.shape.push
 ---@return any
 function cad.shape.push(args) end
+
+---@class keryx.args.shape.regions
+---@field shape keryx.Shape|keryx.Element Flat curves.
+
+---Makes a face of each region between flat curves, which may cross.
+---@param args keryx.args.shape.regions
+---@return any
+function cad.shape.regions(args) end
 
 ---@class keryx.args.shape.removed
 ---@field feature keryx.Element|string The feature, or its name.
@@ -4934,6 +5042,10 @@ function cad.shape.reverse(args) end
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string In the curve's plane.
 ---@field angle? keryx.Number By the right-hand rule.
 ---@field sheet? boolean Whether it has only the sides.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
+---@field up_to_next? keryx.Shape|keryx.Element A solid, at whose next faces it ends.
+---@field leaves? boolean Whether those are where it leaves the solid, and not where it enters.
+---@field offset? keryx.Number How far before that face it ends.
 
 ---Sweeps a profile about an axis.
 ---@param args keryx.args.shape.revolve
@@ -4945,6 +5057,7 @@ function cad.shape.revolve(args) end
 ---@field curve keryx.Geometry The middle of the rib's free edge.
 ---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
 ---@field thickness keryx.Number Of the wall.
+---@field draft? keryx.Number How much each side leans out from the free edge toward the body. At least 0. At most 45.
 
 ---Adds a rib to a solid.
 ---@param args keryx.args.shape.rib
@@ -4996,6 +5109,9 @@ function cad.shape.sew(args) end
 ---@field shape keryx.Shape|keryx.Element A solid.
 ---@field open? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that get no wall.
 ---@field thickness keryx.Number Of the wall.
+---@field outward? boolean Whether the wall is outside the faces.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces whose wall has another thickness.
+---@field thicknesses? keryx.Number[]|keryx.Vector One thickness for all of those, or one for each.
 
 ---Hollows a solid.
 ---@param args keryx.args.shape.shell
@@ -5034,6 +5150,8 @@ function cad.shape.split(args) end
 ---@field path keryx.Geometry One curve, of any number of edges.
 ---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
 ---@field sheet? boolean Whether it has only the sides.
+---@field twist? keryx.Number How far the profile turns about the path, over its whole length.
+---@field sections? keryx.Element|string|(keryx.Element|string)[] More profiles, elsewhere on the path.
 
 ---Sweeps a profile along a path.
 ---@param args keryx.args.shape.sweep
@@ -5050,12 +5168,23 @@ function cad.shape.sweep(args) end
 ---@return any
 function cad.shape.thicken(args) end
 
+---@class keryx.args.shape.thin
+---@field shape keryx.Shape|keryx.Element Flat curves, open or closed.
+---@field thickness keryx.Number Wall thickness. Above 0.
+---@field side? "center"|"inside"|"outside" Where the wall lies. The outside of an open curve is on its right. One of center, inside, outside.
+
+---Makes the profile of a thin wall along flat curves.
+---@param args keryx.args.shape.thin
+---@return any
+function cad.shape.thin(args) end
+
 ---@class keryx.args.shape.thread
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
----@field thread any As { name, diameter, pitch, depth }. It is noted, and not cut.
+---@field thread any As { name, diameter, pitch, depth }. It is cut only if it is `modeled`.
+---@field flip? boolean Whether a shaft's thread starts at its other end.
 
----Notes a thread on the round holes that some faces are of.
+---Puts a thread on the round holes and shafts that some faces are of.
 ---@param args keryx.args.shape.thread
 ---@return any
 function cad.shape.thread(args) end
@@ -5098,6 +5227,7 @@ function cad.shape.torus(args) end
 ---@field by? keryx.Number[]|keryx.Vector An offset.
 ---@field matrix? any One of cad.transform, which comes after all the rest.
 ---@field copy? boolean Whether its faces get new names, so that it can join the original.
+---@field stretch? any More factors to scale by, along x, y and z.
 
 ---Mirrors, scales, turns and then moves a shape.
 ---@param args keryx.args.shape.transform
@@ -5165,6 +5295,17 @@ cad.sketch = {}
 ---@param args keryx.args.sketch.arc
 ---@return any
 function cad.sketch.arc(args) end
+
+---@class keryx.args.sketch.center_rectangle
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field center any A point of the sketch, or the place for a new one.
+---@field size keryx.Number[]|keryx.Vector Its width and its height, as first guesses.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds a rectangle that stays centered on a point. Returns its corners and then that point, and its curves.
+---@param args keryx.args.sketch.center_rectangle
+---@return any
+function cad.sketch.center_rectangle(args) end
 
 ---@class keryx.args.sketch.chamfer
 ---@field at any Points where two curves end.
@@ -5263,6 +5404,17 @@ function cad.sketch.drag(args) end
 ---@return any
 function cad.sketch.draw_arc(args) end
 
+---@class keryx.args.sketch.draw_center_rectangle
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a rectangle from its center and a corner.
+---@param args keryx.args.sketch.draw_center_rectangle
+---@return any
+function cad.sketch.draw_center_rectangle(args) end
+
 ---@class keryx.args.sketch.draw_circle
 ---@field sketch keryx.Element|string The sketch.
 ---@field construction? boolean Whether it is left out of the profile.
@@ -5273,6 +5425,17 @@ function cad.sketch.draw_arc(args) end
 ---@param args keryx.args.sketch.draw_circle
 ---@return any
 function cad.sketch.draw_circle(args) end
+
+---@class keryx.args.sketch.draw_ellipse
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws an ellipse from its center, the end of one axis, and its width.
+---@param args keryx.args.sketch.draw_ellipse
+---@return any
+function cad.sketch.draw_ellipse(args) end
 
 ---@class keryx.args.sketch.draw_line
 ---@field sketch keryx.Element|string The sketch.
@@ -5294,6 +5457,19 @@ function cad.sketch.draw_line(args) end
 ---@param args keryx.args.sketch.draw_point
 ---@return any
 function cad.sketch.draw_point(args) end
+
+---@class keryx.args.sketch.draw_polygon
+---@field sketch keryx.Element|string The sketch.
+---@field construction? boolean Whether it is left out of the profile.
+---@field sides? keryx.Number How many sides it has. At least 3. At most 200.
+---@field across_flats? boolean Whether the second click is the middle of a side, and not a corner.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Draws a regular polygon from its center and a corner.
+---@param args keryx.args.sketch.draw_polygon
+---@return any
+function cad.sketch.draw_polygon(args) end
 
 ---@class keryx.args.sketch.draw_rectangle
 ---@field sketch keryx.Element|string The sketch.
@@ -5328,6 +5504,18 @@ function cad.sketch.draw_slot(args) end
 ---@return any
 function cad.sketch.draw_spline(args) end
 
+---@class keryx.args.sketch.draw_text
+---@field sketch keryx.Element|string The sketch.
+---@field text? string The words.
+---@field height? keryx.Number The height of a capital. Above 0.
+---@field event any What the mouse did.
+---@field state? any From the last reply.
+
+---Places text. A click on the start of another text replaces its words.
+---@param args keryx.args.sketch.draw_text
+---@return any
+function cad.sketch.draw_text(args) end
+
 ---@class keryx.args.sketch.edit
 ---@field sketch keryx.Element|string The sketch.
 ---@field event any What the mouse did.
@@ -5337,6 +5525,18 @@ function cad.sketch.draw_spline(args) end
 ---@param args keryx.args.sketch.edit
 ---@return any
 function cad.sketch.edit(args) end
+
+---@class keryx.args.sketch.ellipse
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field center any A point of the sketch, or the place for a new one.
+---@field radii keryx.Number[]|keryx.Vector Its two half axes, as first guesses.
+---@field angle? keryx.Number The direction of the first, counterclockwise from x.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds an ellipse. Returns its center and the ends of its half axes as points, and itself and those axes as curves.
+---@param args keryx.args.sketch.ellipse
+---@return any
+function cad.sketch.ellipse(args) end
 
 ---@class keryx.args.sketch.fillet
 ---@field at any Points where two curves end.
@@ -5362,6 +5562,18 @@ function cad.sketch.free_points(args) end
 ---@param args keryx.args.sketch.get
 ---@return any
 function cad.sketch.get(args) end
+
+---@class keryx.args.sketch.import
+---@field sketch keryx.Element|string The sketch.
+---@field path string The file.
+---@field at? keryx.Number[]|keryx.Vector Where the file's origin goes.
+---@field unit? "mm"|"cm"|"m"|"um"|"in"|"ft" The unit of length of a file that names none, or the wrong one. One of mm, cm, m, um, in, ft.
+---@field layer? string The one layer to take; all that are shown if left out.
+
+---Adds the curves of a DXF file, or of any other flat drawing, with no constraints. Returns the new points and curves.
+---@param args keryx.args.sketch.import
+---@return any
+function cad.sketch.import(args) end
 
 ---@class keryx.args.sketch.line
 ---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
@@ -5568,6 +5780,20 @@ function cad.sketch.place(args) end
 ---@return any
 function cad.sketch.point(args) end
 
+---@class keryx.args.sketch.polygon
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field center any A point of the sketch, or the place for a new one.
+---@field radius keryx.Number The distance to its corners, as a first guess. Above 0.
+---@field sides? keryx.Number How many sides it has. At least 3. At most 200.
+---@field angle? keryx.Number The direction of the radius, counterclockwise from x.
+---@field across_flats? boolean Whether the radius is to the middle of a side, and so half the size across flats.
+---@field construction? boolean Whether it is left out of the profile.
+
+---Adds a regular polygon. Returns its corners and then its center as points, and its sides and then its circle as curves.
+---@param args keryx.args.sketch.polygon
+---@return any
+function cad.sketch.polygon(args) end
+
 ---@class keryx.args.sketch.polyline
 ---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
 ---@field points any Points of the sketch, or places for new ones.
@@ -5637,6 +5863,7 @@ function cad.sketch.save(args) end
 ---@field reference? boolean Whether a dimension only measures.
 ---@field construction? boolean Whether a curve is left out of the profile.
 ---@field at? keryx.Number[]|keryx.Vector Where a dimension's text goes.
+---@field text? string The words of a text.
 
 ---Changes dimensions or curves.
 ---@param args keryx.args.sketch.set
@@ -5701,6 +5928,19 @@ function cad.sketch.step_through(args) end
 ---@param args keryx.args.sketch.steps
 ---@return any
 function cad.sketch.steps(args) end
+
+---@class keryx.args.sketch.text
+---@field sketch? keryx.Element|string The sketch; it can be left out if a point of it is given.
+---@field text string The words, in one row or more.
+---@field at any The start of the first baseline: a point of the sketch, or the place for a new one.
+---@field height? keryx.Number The height of a capital. Above 0.
+---@field angle? keryx.Number The direction of the baseline, counterclockwise from x.
+---@field mirrored? boolean Whether it is a mirror image, as for a stamp or a mold.
+
+---Adds text, whose outlines are part of the profile. Returns its line, which runs up from where it starts and is as long as a capital is high.
+---@param args keryx.args.sketch.text
+---@return any
+function cad.sketch.text(args) end
 
 ---@class keryx.args.sketch.trim
 ---@field of any One curve.
@@ -5890,10 +6130,13 @@ function cad.solid.boss(args) end
 function cad.solid.box(args) end
 
 ---@class keryx.args.solid.chamfer
----@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges. Each takes along those that continue it.
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
 ---@field distance? keryx.Number Along each face. Above 0.
 ---@field other? keryx.Number Along the other face of each edge, if that is to differ. Above 0.
----@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that the first distance is along; the larger face of each edge if left out.
+---@field angle? keryx.Number The angle from the first face, in place of the other distance. At least 1. At most 179.
+---@field flip? boolean Whether the first distance is along the smaller face of each edge.
+---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
 ---@field name? string A name for the feature.
 
 ---Bevels edges.
@@ -5910,6 +6153,8 @@ function cad.solid.chamfer(args) end
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field apart? boolean Whether each copy is a body of its own.
+---@field skip? string The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of them would fit.
 ---@field name? string A name for the feature.
 
 ---Repeats features or a body about an axis.
@@ -5966,6 +6211,24 @@ function cad.solid.counterbore(args) end
 ---@return keryx.Element
 function cad.solid.countersink(args) end
 
+---@class keryx.args.solid.curve_pattern
+---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
+---@field target? keryx.Element|string Or a body to copy.
+---@field path keryx.Geometry One curve, of any number of edges.
+---@field count? keryx.Number How many. At least 1. At most 10000.
+---@field spacing? keryx.Number The distance between copies along the curve; over its whole length if left out. Above 0.
+---@field turn? boolean Whether the copies turn with the curve.
+---@field reverse? boolean Whether they start from the curve's other end.
+---@field apart? boolean Whether each copy is a body of its own.
+---@field skip? string The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of them would fit.
+---@field name? string A name for the feature.
+
+---Repeats features or a body along a curve. The original stands for the curve's start.
+---@param args keryx.args.solid.curve_pattern
+---@return keryx.Element
+function cad.solid.curve_pattern(args) end
+
 ---@class keryx.args.solid.cut
 ---@field target keryx.Element|string The body that stays.
 ---@field tool keryx.Element|string The body that is consumed.
@@ -6000,14 +6263,17 @@ function cad.solid.cylinder(args) end
 function cad.solid.delete_faces(args) end
 
 ---@class keryx.args.solid.draft
----@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat or round faces. Each takes along those that continue it.
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body. Each takes along the walls that continue it.
 ---@field neutral? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, in whose plane they stay where they are. At least 1. At most 1. Only plane.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
 ---@field angle? keryx.Number How much the sides lean inward.
+---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] In place of a plane, the edges at which the faces stay.
+---@field parting_surface? keryx.Element|string In place of a plane, a sheet that passes right through the body.
+---@field both_sides? boolean Whether what lies behind the parting is pulled the other way.
 ---@field name? string A name for the feature.
 
----Leans faces inward, so that the part leaves its mold.
+---Leans faces inward, so that the part leaves its mold. Fillets beside them are carried along.
 ---@param args keryx.args.solid.draft
 ---@return keryx.Element
 function cad.solid.draft(args) end
@@ -6035,30 +6301,62 @@ function cad.solid.edit_fillet(args) end
 ---@return keryx.Element
 function cad.solid.edit_hole(args) end
 
----@class keryx.args.solid.extrude
+---@class keryx.args.solid.emboss
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
----@field height? keryx.Number How far; negative for the other way.
----@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
----@field symmetric? boolean Whether half the height goes each way.
----@field taper? keryx.Number How much the sides lean inward.
----@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
----@field through? keryx.Element|string A body to go right through, in place of the height.
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] The face that it goes on. At least 1. At most 1.
+---@field depth? keryx.Number How high it stands, or how deep it is. Above 0.
+---@field engrave? boolean Whether it is cut into the face.
 ---@field name? string A name for the feature.
 
----Sweeps a profile along a straight line.
+---Raises text or any profile on a face, or engraves it. On a cylinder it is wrapped around.
+---@param args keryx.args.solid.emboss
+---@return keryx.Element
+function cad.solid.emboss(args) end
+
+---@class keryx.args.solid.extrude
+---@field profile? keryx.Element|string A sketch, or a flat, closed curve.
+---@field height? keryx.Number How far; negative for the other way.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the profile's normal; or to remove or intersect, the way into the target.
+---@field symmetric? boolean Whether half of it goes each way.
+---@field taper? keryx.Number How much the sides lean inward.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
+---@field through? keryx.Element|string A body to go right through, in place of the height.
+---@field operation? "new"|"add"|"remove"|"intersect" What it does to the target. One of new, add, remove, intersect.
+---@field target? keryx.Element|string The solid to change, or to end at; if left out, the one that is nearest the profile.
+---@field extent? "blind"|"through_all"|"up_to_next" Whether it goes by its height, through all of the target, or to the target's next faces. One of blind, through_all, up_to_next.
+---@field offset? keryx.Number How far before the face that it ends at it stops.
+---@field second_height? keryx.Number How far it goes the other way too. Above 0.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, or regions of a sketch, in place of the profile. Only plane.
+---@field thin? keryx.Number The thickness of a wall along the curves, which may then be open. Above 0.
+---@field thin_side? "center"|"inside"|"outside" Where that wall lies. One of center, inside, outside.
+---@field name? string A name for the feature.
+
+---Sweeps a profile along a straight line, as a new solid or to change one.
 ---@param args keryx.args.solid.extrude
 ---@return keryx.Element
 function cad.solid.extrude(args) end
 
 ---@class keryx.args.solid.fillet
----@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges. Each takes along those that continue it.
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
 ---@field radius? keryx.Number The radius. Above 0.
+---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
 ---@field name? string A name for the feature.
 
 ---Rounds edges.
 ---@param args keryx.args.solid.fillet
 ---@return keryx.Element
 function cad.solid.fillet(args) end
+
+---@class keryx.args.solid.full_round
+---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces in the middle, such as the top of a rib.
+---@field side? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on one side; those along the longest edges if left out.
+---@field other_side? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces on the other side.
+---@field name? string A name for the feature.
+
+---Replaces a face by a fillet that touches it and the faces on both its sides.
+---@param args keryx.args.solid.full_round
+---@return keryx.Element
+function cad.solid.full_round(args) end
 
 ---@class keryx.args.solid.hole
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
@@ -6069,9 +6367,19 @@ function cad.solid.fillet(args) end
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
+---@field kind? "simple"|"counterbore"|"countersink"|"tapped" The kind of hole. One of simple, counterbore, countersink, tapped.
+---@field screw? string A screw or a thread that gives the sizes, in place of the diameter: M6, M8x1, 1/4-20 or 1/8 NPT.
+---@field fit? "close"|"normal"|"loose"|"tapped" The clearance around the screw; or tapped, for a thread below a seat. One of close, normal, loose, tapped.
+---@field head_diameter? keryx.Number The seat's diameter; the screw's if left out. Above 0.
+---@field head_depth? keryx.Number The counterbore's depth; the screw's if left out. Above 0.
+---@field head_angle? keryx.Number The countersink's whole angle; the screw's if left out.
+---@field thread_depth? keryx.Number The thread's depth; all of the hole if left out. Above 0.
+---@field modeled? boolean Whether the thread is cut, and not only noted.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] One or two straight edges that it is measured from, on its face. At most 2. Only line.
+---@field distances? keryx.Number[]|keryx.Vector Its distance from each of those edges.
 ---@field name? string A name for the feature.
 
----A round hole. Unless it starts squarely on a flat face, the drill also clears its way in from outside.
+---A simple, counterbored, countersunk or tapped hole, by its diameter or for a screw.
 ---@param args keryx.args.solid.hole
 ---@return keryx.Element
 function cad.solid.hole(args) end
@@ -6110,6 +6418,8 @@ function cad.solid.keep(args) end
 ---@field spacing? keryx.Number The distance between copies in a row, in place of the step's length. Above 0.
 ---@field row_direction? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from each row to the next.
 ---@field row_spacing? keryx.Number The distance between rows. Above 0.
+---@field skip? string The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of them would fit.
 ---@field name? string A name for the feature.
 
 ---Repeats features or a body in a row, or in rows.
@@ -6121,6 +6431,11 @@ function cad.solid.linear_pattern(args) end
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
 ---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
+---@field guides? keryx.Element|string|(keryx.Element|string)[] Curves that touch every section, and that the skin is to follow.
+---@field start_condition? "free"|"normal"|"tangent" How it leaves the first section. One of free, normal, tangent.
+---@field end_condition? "free"|"normal"|"tangent" How it reaches the last section. One of free, normal, tangent.
+---@field tangent_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that a tangent end continues.
+---@field magnitude? keryx.Number How long the ends keep their directions, as a multiple of the usual. Above 0.
 ---@field name? string A name for the feature.
 
 ---A solid through flat, closed sections.
@@ -6147,12 +6462,27 @@ function cad.solid.mirror(args) end
 ---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of them would fit.
 ---@field name? string A name for the feature.
 
 ---Repeats features, or joins a body to its image, across a plane.
 ---@param args keryx.args.solid.mirror_pattern
 ---@return keryx.Element
 function cad.solid.mirror_pattern(args) end
+
+---@class keryx.args.solid.mold
+---@field target keryx.Element|string The part.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the cavity is pulled off.
+---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Closed loops of the part's edges; its outline along the direction if left out.
+---@field parting_surface? keryx.Element|string A sheet that passes right through the block, in place of a line.
+---@field block? keryx.Element|string The steel; a block around the part if left out.
+---@field margin? keryx.Number How much larger than the part that block is, on each side. Above 0.
+---@field name? string A name for the feature.
+
+---Makes the two halves of a mold around a part, divided at a parting line. It stands for the cavity.
+---@param args keryx.args.solid.mold
+---@return keryx.Element
+function cad.solid.mold(args) end
 
 ---@class keryx.args.solid.move
 ---@field target keryx.Element|string A solid, sheet or curve.
@@ -6244,14 +6574,24 @@ function cad.solid.replace_faces(args) end
 function cad.solid.restore(args) end
 
 ---@class keryx.args.solid.revolve
----@field profile keryx.Element|string A sketch, or a flat, closed curve.
+---@field profile? keryx.Element|string A sketch, or a flat, closed curve.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
+---@field operation? "new"|"add"|"remove"|"intersect" What it does to the target. One of new, add, remove, intersect.
+---@field target? keryx.Element|string The solid to change, or to end at; if left out, the one that is nearest the profile.
+---@field symmetric? boolean Whether half of it goes each way.
+---@field second_angle? keryx.Number How far it goes the other way too. Above 0. At most 360.
+---@field extent? "blind"|"up_to_next" Whether it goes by its angle, or to the target's next faces. One of blind, up_to_next.
+---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
+---@field offset? keryx.Number How far before the face that it ends at it stops.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, or regions of a sketch, in place of the profile. Only plane.
+---@field thin? keryx.Number The thickness of a wall along the curves, which may then be open. Above 0.
+---@field thin_side? "center"|"inside"|"outside" Where that wall lies. One of center, inside, outside.
 ---@field name? string A name for the feature.
 
----Sweeps a profile about an axis in its plane.
+---Sweeps a profile about an axis in its plane, as a new solid or to change one.
 ---@param args keryx.args.solid.revolve
 ---@return keryx.Element
 function cad.solid.revolve(args) end
@@ -6261,6 +6601,7 @@ function cad.solid.revolve(args) end
 ---@field target keryx.Element|string A solid.
 ---@field thickness? keryx.Number Of the wall. Above 0.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
+---@field draft? keryx.Number How much each side leans out from the free edge toward the body. At least 0. At most 45.
 ---@field name? string A name for the feature.
 
 ---A wall that grows from a curve, and past its ends, until it meets a solid. It does not come out behind.
@@ -6298,10 +6639,13 @@ function cad.solid.rotate_faces(args) end
 ---@field target keryx.Element|string A solid, sheet or curve.
 ---@field factor? keryx.Number The new size over the old. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point that stays in place.
+---@field x? keryx.Number A factor along x. With any of x, y and z, those left out are 1, and the even factor is not used. Above 0.
+---@field y? keryx.Number A factor along y. Above 0.
+---@field z? keryx.Number A factor along z. Above 0.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
----Scales a body evenly.
+---Scales a body, evenly or by a factor along each axis.
 ---@param args keryx.args.solid.scale
 ---@return keryx.Element
 function cad.solid.scale(args) end
@@ -6319,12 +6663,30 @@ function cad.solid.separate(args) end
 ---@field open? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that get no wall.
 ---@field thickness? keryx.Number Of the wall. Above 0.
 ---@field target? keryx.Element|string The solid, if it is to stay closed.
+---@field outward? boolean Whether the wall is outside the faces.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces whose wall has another thickness.
+---@field thicknesses? keryx.Number[]|keryx.Vector One thickness for all of those faces, or one for each. Above 0.
 ---@field name? string A name for the feature.
 
----Hollows a solid, and leaves a wall inside its faces.
+---Hollows a solid, and leaves a wall inside or outside its faces.
 ---@param args keryx.args.solid.shell
 ---@return keryx.Element
 function cad.solid.shell(args) end
+
+---@class keryx.args.solid.sketch_pattern
+---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
+---@field target? keryx.Element|string Or a body to copy.
+---@field sketch keryx.Element|string A sketch with a point for each copy. Only sketch.new.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place The original's point that goes to each of them; the sketch's first point if left out.
+---@field apart? boolean Whether each copy is a body of its own.
+---@field skip? string The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other.
+---@field rerun? boolean Whether the features are run again at each place, even where copies of them would fit.
+---@field name? string A name for the feature.
+
+---Repeats features or a body at the free-standing points of a sketch.
+---@param args keryx.args.solid.sketch_pattern
+---@return keryx.Element
+function cad.solid.sketch_pattern(args) end
 
 ---@class keryx.args.solid.sphere
 ---@field radius? keryx.Number The radius. Above 0.
@@ -6372,6 +6734,8 @@ function cad.solid.stepped_hole(args) end
 ---@field profile keryx.Element|string A sketch, or a flat, closed curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
 ---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
+---@field twist? keryx.Number How far the profile turns about the path, over its whole length.
+---@field sections? keryx.Element|string|(keryx.Element|string)[] More profiles, elsewhere on the path.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile along a path.
@@ -6383,26 +6747,29 @@ function cad.solid.sweep(args) end
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
----@field thread? string The thread, such as M6, M8x1, M6-6H, 1/4-20 or #10-32.
----@field thread_depth? keryx.Number All of it if left out. Above 0.
+---@field thread? string The thread, such as M6, M8x1-6H, 1/4-20, #10 UNF, 1/8 NPT, G1/4 or M10 LH.
+---@field thread_depth? keryx.Number The thread's depth; all of the hole if left out. Above 0.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
+---@field modeled? boolean Whether the thread is cut, and not only noted.
 ---@field name? string A name for the feature.
 
----A hole of the tap drill's size, with its thread noted and not cut.
+---A hole of the tap drill's size, with its thread.
 ---@param args keryx.args.solid.tapped_hole
 ---@return keryx.Element
 function cad.solid.tapped_hole(args) end
 
 ---@class keryx.args.solid.thread
----@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each hole.
----@field thread? string The thread, such as M6, M8x1, M6-6H, 1/4-20 or #10-32.
----@field length? keryx.Number The thread's depth from the entry face; all of the hole if left out. Above 0.
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each hole or shaft.
+---@field thread? string The thread, such as M6, M8x1-6H, 1/4-20, #10 UNF, 1/8 NPT, G1/4 or M10 LH.
+---@field length? keryx.Number The thread's length from the entry face or the free end; all of it if left out. Above 0.
+---@field modeled? boolean Whether the thread is cut, and not only noted.
+---@field flip? boolean Whether a shaft's thread starts at its other end.
 ---@field name? string A name for the feature.
 
----Declares a thread in round holes, for drawings and tapping. It is noted, and not cut.
+---Puts a thread in round holes, or on shafts. Unless it is modeled, it is only noted.
 ---@param args keryx.args.solid.thread
 ---@return keryx.Element
 function cad.solid.thread(args) end
@@ -6431,7 +6798,7 @@ function cad.solid.torus(args) end
 function cad.solid.unite(args) end
 
 ---@class keryx.args.solid.variable_fillet
----@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges. Each takes along those that continue it.
+---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
 ---@field start keryx.Reference|keryx.Reference[]|keryx.Reference[][] The first is at the end that is nearer this point. At least 1. At most 1.
 ---@field radii? keryx.Number[]|keryx.Vector Evenly spaced along the edges. Above 0.
 ---@field name? string A name for the feature.
@@ -6567,6 +6934,11 @@ function cad.surface.fillet(args) end
 ---@field sections keryx.Element|string|(keryx.Element|string)[] Curves or sketches, in order.
 ---@field tip? keryx.Number[]|keryx.Vector|keryx.Place A point to end at.
 ---@field ruled? boolean Whether it runs straight from each to the next.
+---@field guides? keryx.Element|string|(keryx.Element|string)[] Curves that touch every section, and that the skin is to follow.
+---@field start_condition? "free"|"normal"|"tangent" How it leaves the first section. One of free, normal, tangent.
+---@field end_condition? "free"|"normal"|"tangent" How it reaches the last section. One of free, normal, tangent.
+---@field tangent_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that a tangent end continues.
+---@field magnitude? keryx.Number How long the ends keep their directions, as a multiple of the usual. Above 0.
 ---@field name? string A name for the feature.
 
 ---Stretches a skin over sections.
@@ -6583,6 +6955,15 @@ function cad.surface.loft(args) end
 ---@param args keryx.args.surface.offset
 ---@return keryx.Element
 function cad.surface.offset(args) end
+
+---@class keryx.args.surface.regions
+---@field profile keryx.Element|string A sketch, or any flat curves.
+---@field name? string A name for the feature.
+
+---Makes a face of each region between a sketch's curves, which may cross, for Extrude and Revolve to pick.
+---@param args keryx.args.surface.regions
+---@return keryx.Element
+function cad.surface.regions(args) end
 
 ---@class keryx.args.surface.remove
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
@@ -6648,6 +7029,8 @@ function cad.surface.sew(args) end
 ---@field profile keryx.Element|string A sketch, or any curve.
 ---@field path keryx.Geometry One curve, of any number of edges.
 ---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string A direction that the profile keeps its angle to, such as a helix's axis.
+---@field twist? keryx.Number How far the profile turns about the path, over its whole length.
+---@field sections? keryx.Element|string|(keryx.Element|string)[] More profiles, elsewhere on the path.
 ---@field name? string A name for the feature.
 
 ---Sweeps curves along a path.
@@ -6762,6 +7145,15 @@ function cad.text.guess(args) end
 ---@param args keryx.args.text.read
 ---@return any
 function cad.text.read(args) end
+
+cad.thread = {}
+
+---@class keryx.args.thread.list
+
+---Returns the designations of the threads in the tables.
+---@param args keryx.args.thread.list
+---@return any
+function cad.thread.list(args) end
 
 cad.ui = {}
 
