@@ -14,7 +14,16 @@ fn dump() -> Vec<Json> {
         let mut kept = param.as_object().unwrap().clone();
         let is_set = |value: &Json| ![Json::Null, json!(false), json!([])].contains(value);
         kept.retain(|key, value| {
-            !["label", "help", "follows", "draw", "extensions"].contains(&key.as_str())
+            ![
+                "label",
+                "help",
+                "follows",
+                "draw",
+                "advanced",
+                "when",
+                "extensions",
+            ]
+            .contains(&key.as_str())
                 && (is_set(value) || key == "default" && !value.is_null())
         });
         Json::from(kept)

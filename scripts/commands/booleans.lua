@@ -134,7 +134,7 @@ cad.command{
     { name = "parting_surface", type = "body", optional = true,
       help = "A sheet that passes right through the block, in place of a line." },
     { name = "block", type = "body", optional = true, help = "The steel; a block around the part if left out." },
-    { name = "margin", type = "length", default = 20, positive = true,
+    { name = "margin", type = "length", default = 20, positive = true, when = { block = false },
       help = "How much larger than the part that block is, on each side." },
   },
   ---@param p table

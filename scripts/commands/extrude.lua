@@ -4,18 +4,20 @@ local BOOLEANS = { add = "unite", remove = "cut", intersect = "intersect" }
 
 local profile = { name = "profile", type = "body", optional = true, help = "A sketch, or a flat, closed curve." }
 local faces = { name = "faces", type = "faces", only = { "plane" }, optional = true, replaces = "profile",
+  advanced = true,
   help = "Flat faces, or regions of a sketch, in place of the profile." }
 local operation = { name = "operation", type = "choice", choices = { "new", "add", "remove", "intersect" },
   default = "new", help = "What it does to the target." }
 local target = { name = "target", type = "body", optional = true,
+  when = { operation = { "add", "remove", "intersect" }, extent = { "through_all", "up_to_next" } },
   help = "The solid to change, or to end at; if left out, the one that is nearest the profile." }
 local symmetric_help = "Whether half of it goes each way."
-local up_to = { name = "up_to", type = "faces", min = 1, max = 1, optional = true,
+local up_to = { name = "up_to", type = "faces", min = 1, max = 1, optional = true, when = { extent = "blind" },
   help = "A face whose surface it ends at." }
-local thin = { name = "thin", label = "Thin wall", type = "length", optional = true, positive = true,
+local thin = { name = "thin", label = "Thin wall", type = "length", optional = true, positive = true, advanced = true,
   help = "The thickness of a wall along the curves, which may then be open." }
 local thin_side = { name = "thin_side", label = "Wall side", type = "choice", default = "center",
-  choices = { "center", "inside", "outside" }, help = "Where that wall lies." }
+  choices = { "center", "inside", "outside" }, when = { thin = true }, help = "Where that wall lies." }
 
 ---@param p table
 ---@return keryx.Shape|keryx.Element
@@ -107,7 +109,8 @@ local function extrude(p)
   args.direction = cad.vector(args.direction or cad.shape.normal{ shape = outline })
   local forward = cad.shape.extrude(args)
   if not goes_both_ways then
-    args = { shape = outline, direction = args.direction * (p.height < 0 and -1 or 1), taper = p.taper }
+    local is_backward = p.height < 0 and not (args.through or args.up_to or args.up_to_next)
+    args = { shape = outline, direction = args.direction * (is_backward and -1 or 1), taper = p.taper }
     args.height = p.second_height
   end
   args.direction = -args.direction
@@ -119,19 +122,22 @@ cad.command{
   help = "Sweeps a profile along a straight line, as a new solid or to change one.",
   params = {
     profile,
-    { name = "height", type = "length", default = 10, draw = "along", help = "How far; negative for the other way." },
-    { name = "direction", type = "direction", optional = true,
+    { name = "height", type = "length", default = 10, draw = "along", when = { extent = "blind" },
+      help = "How far; negative for the other way." },
+    { name = "direction", type = "direction", optional = true, advanced = true,
       help = "If left out, the profile's normal; or to remove or intersect, the way into the target." },
     { name = "symmetric", type = "boolean", default = false, help = symmetric_help },
-    { name = "taper", type = "angle", default = 0, help = "How much the sides lean inward." },
+    { name = "taper", type = "angle", default = 0, advanced = true, help = "How much the sides lean inward." },
     up_to,
-    { name = "through", type = "body", optional = true, help = "A body to go right through, in place of the height." },
+    { name = "through", type = "body", optional = true, advanced = true,
+      help = "A body to go right through, in place of the height." },
     operation,
     target,
     { name = "extent", type = "choice", choices = { "blind", "through_all", "up_to_next" }, default = "blind",
       help = "Whether it goes by its height, through all of the target, or to the target's next faces." },
-    { name = "offset", type = "length", default = 0, help = "How far before the face that it ends at it stops." },
-    { name = "second_height", type = "length", optional = true, positive = true,
+    { name = "offset", type = "length", default = 0, when = { up_to = true, extent = "up_to_next" },
+      help = "How far before the face that it ends at it stops." },
+    { name = "second_height", type = "length", optional = true, positive = true, advanced = true,
       help = "How far it goes the other way too." },
     faces,
     thin,
@@ -167,17 +173,18 @@ cad.command{
     profile,
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
-    { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },
     { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
     operation,
     target,
     { name = "symmetric", type = "boolean", default = false, help = symmetric_help },
-    { name = "second_angle", type = "angle", optional = true, positive = true, max = 360,
+    { name = "second_angle", type = "angle", optional = true, positive = true, max = 360, advanced = true,
       help = "How far it goes the other way too." },
     { name = "extent", type = "choice", choices = { "blind", "up_to_next" }, default = "blind",
       help = "Whether it goes by its angle, or to the target's next faces." },
     up_to,
-    { name = "offset", type = "angle", default = 0, help = "How far before the face that it ends at it stops." },
+    { name = "offset", type = "angle", default = 0, when = { up_to = true, extent = "up_to_next" },
+      help = "How far before the face that it ends at it stops." },
     faces,
     thin,
     thin_side,

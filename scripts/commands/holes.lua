@@ -52,7 +52,7 @@ local function hole(verb, help, sizes, form, more)
   }
   table.insert(params, { name = "depth", type = "length", optional = true, positive = true, draw = "along",
     help = "Through all if left out." })
-  table.insert(params, { name = "tip", type = "angle", optional = true,
+  table.insert(params, { name = "tip", type = "angle", optional = true, advanced = true,
     help = "The whole angle of a pointed bottom, which comes below the depth." })
   table.insert(params, seating.face)
   table.insert(params, { name = "sketch", type = "feature", optional = true, only = { "sketch.new" },
@@ -139,25 +139,41 @@ local function any_hole(p, args)
   end
 end
 
-hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diameter or for a screw.", { diameter },
-  any_hole, {
+---@param param table
+---@param when table
+---@return table
+local function only_when(param, when)
+  local copy = { when = when }
+  for key, value in pairs(param) do
+    copy[key] = value
+  end
+  return copy
+end
+
+local TAPPED = { kind = "tapped", fit = "tapped" }
+
+hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diameter or for a screw.",
+  { only_when(diameter, { screw = false }) }, any_hole, {
     { name = "kind", type = "choice", choices = { "simple", "counterbore", "countersink", "tapped" },
       default = "simple", help = "The kind of hole." },
     { name = "screw", type = "text", optional = true, offers = "thread.list",
       help = "A screw or a thread that gives the sizes, in place of the diameter: M6, M8x1, 1/4-20 or 1/8 NPT." },
     { name = "fit", type = "choice", choices = { "close", "normal", "loose", "tapped" }, default = "normal",
+      when = { screw = true },
       help = "The clearance around the screw; or tapped, for a thread below a seat." },
     { name = "head_diameter", type = "length", optional = true, positive = true,
+      when = { kind = { "counterbore", "countersink" } },
       help = "The seat's diameter; the screw's if left out." },
-    { name = "head_depth", type = "length", optional = true, positive = true,
+    { name = "head_depth", type = "length", optional = true, positive = true, when = { kind = "counterbore" },
       help = "The counterbore's depth; the screw's if left out." },
-    { name = "head_angle", type = "angle", optional = true,
+    { name = "head_angle", type = "angle", optional = true, when = { kind = "countersink" },
       help = "The countersink's whole angle; the screw's if left out." },
-    thread_depth,
-    threads.modeled,
-    { name = "edges", type = "edges", only = { "line" }, max = 2, optional = true,
+    only_when(thread_depth, TAPPED),
+    only_when(threads.modeled, TAPPED),
+    { name = "edges", type = "edges", only = { "line" }, max = 2, optional = true, advanced = true,
       help = "One or two straight edges that it is measured from, on its face." },
-    { name = "distances", type = "lengths", optional = true, help = "Its distance from each of those edges." },
+    { name = "distances", type = "lengths", optional = true, when = { edges = true },
+      help = "Its distance from each of those edges." },
   })
 
 hole("counterbore", "A hole with a wider, flat seat for a screw's head.", {

@@ -2,10 +2,11 @@
 
 local features = { name = "features", type = "features", optional = true, help = "The features to do again." }
 local target = { name = "target", type = "body", optional = true, help = "Or a body to copy." }
-local apart = { name = "apart", type = "boolean", default = false, help = "Whether each copy is a body of its own." }
-local skip = { name = "skip", type = "text", optional = true,
+local apart = { name = "apart", type = "boolean", default = false, when = { target = true },
+  help = "Whether each copy is a body of its own." }
+local skip = { name = "skip", type = "text", optional = true, advanced = true,
   help = "The copies to leave out, such as 3, 5-7. The original is 1, and rows count on from each other." }
-local rerun = { name = "rerun", type = "boolean", default = false,
+local rerun = { name = "rerun", type = "boolean", default = false, advanced = true,
   help = "Whether the features are run again at each place, even where copies of them would fit." }
 
 local MAX_COPIES = 10000
@@ -93,8 +94,10 @@ cad.command{
       help = "An edge, a face or an axis for each row to follow, in place of the step's direction." },
     { name = "spacing", type = "length", optional = true, positive = true,
       help = "The distance between copies in a row, in place of the step's length." },
-    { name = "row_direction", type = "direction", optional = true, help = "The direction from each row to the next." },
-    { name = "row_spacing", type = "length", optional = true, positive = true, help = "The distance between rows." },
+    { name = "row_direction", type = "direction", optional = true, advanced = true,
+      help = "The direction from each row to the next." },
+    { name = "row_spacing", type = "length", optional = true, positive = true, advanced = true,
+      help = "The distance between rows." },
     skip,
     rerun,
   },

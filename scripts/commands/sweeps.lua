@@ -111,14 +111,17 @@ local CONDITIONS = { "free", "normal", "tangent" }
 
 local SHAPING = {
   { name = "ruled", type = "boolean", default = false, help = "Whether it runs straight from each to the next." },
-  { name = "guides", type = "subjects", optional = true,
+  { name = "guides", type = "subjects", optional = true, advanced = true,
     help = "Curves that touch every section, and that the skin is to follow." },
   { name = "start_condition", type = "choice", choices = CONDITIONS, default = "free",
     help = "How it leaves the first section." },
   { name = "end_condition", type = "choice", choices = CONDITIONS, default = "free",
     help = "How it reaches the last section." },
-  { name = "tangent_to", type = "faces", optional = true, help = "The faces that a tangent end continues." },
+  { name = "tangent_to", type = "faces", optional = true,
+    when = { start_condition = "tangent", end_condition = "tangent" },
+    help = "The faces that a tangent end continues." },
   { name = "magnitude", type = "number", default = 1, positive = true,
+    when = { start_condition = { "normal", "tangent" }, end_condition = { "normal", "tangent" } },
     help = "How long the ends keep their directions, as a multiple of the usual." },
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Value;
+use crate::{Map, Value};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -120,6 +120,13 @@ pub struct ParamSpec {
     /// Too seldom needed to open a dialog for, or to keep one open for once its file has been chosen.
     #[serde(default)]
     pub minor: bool,
+    /// A dialog folds it away while it has its default.
+    #[serde(default)]
+    pub advanced: bool,
+    /// A dialog shows and gives it only if one of these other parameters is as listed: `true` for given or on, `false` for
+    /// neither, or else a value or a list of them.
+    #[serde(default)]
+    pub when: Option<Map>,
     /// Must be greater than zero.
     #[serde(default)]
     pub positive: bool,
@@ -200,6 +207,37 @@ impl ParamSpec {
             minor: true,
             ..self
         }
+    }
+
+    pub fn advanced(self) -> Self {
+        Self {
+            advanced: true,
+            ..self
+        }
+    }
+
+    /// Adds one more case in which it applies.
+    pub fn when(mut self, parameter: &str, value: impl Into<Value>) -> Self {
+        self.when
+            .get_or_insert_default()
+            .insert(parameter.into(), value.into());
+        self
+    }
+
+    /// Whether its `when` holds, given the values of the other parameters.
+    pub fn applies(&self, value_of: impl Fn(&str) -> Value) -> bool {
+        let holds = |(name, wanted): (&String, &Value)| {
+            let value = value_of(name);
+            match *wanted {
+                Value::Bool(is_given) => {
+                    is_given != (value.is_nil() || value == Value::from(false))
+                }
+                _ => *wanted == value || wanted.items().contains(&value),
+            }
+        };
+        self.when
+            .as_ref()
+            .is_none_or(|cases| cases.iter().any(holds))
     }
 
     pub fn positive(self) -> Self {

@@ -57,3 +57,18 @@ fn a_click_on_a_face_extrudes_it() {
     window.enter("Height", "2");
     assert_near(window.saved_volume(), 12000.0 + 2.0 * 1200.0);
 }
+
+#[test]
+fn a_dialog_shows_and_gives_only_what_applies() {
+    let mut window = Window::on_plate("");
+    window.click(&["Hole"]);
+    window.click_model([20.0, 15.0, 10.0]);
+    assert!(!window.shows("Head depth") && !window.shows("Tip"));
+    window.choose("simple", "counterbore");
+    window.fill("Head depth", "3");
+    window.choose("counterbore", "simple");
+    window.click(&["More options"]);
+    assert!(window.shows("Tip"));
+    window.enter("Diameter", "4");
+    assert_near(window.saved_volume(), 12000.0 - 40.0 * PI);
+}

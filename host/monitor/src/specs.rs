@@ -120,6 +120,12 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             })
             .map_err(|_| keryx_sdk::error!("{name}: there is no unit {unit}"))?;
         }
+        for other in param.when.iter().flat_map(|cases| cases.keys()) {
+            ensure!(
+                other != name && spec.params.iter().any(|known| known.name == *other),
+                "{name} depends on {other}, which is not another parameter"
+            );
+        }
         if let Some(replaced) = &param.replaces {
             let is_replaceable = |other: &ParamSpec| {
                 other.name == *replaced && other.param_type == ParamType::Body && other.optional

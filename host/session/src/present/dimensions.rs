@@ -126,6 +126,15 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
         .iter()
         .filter_map(|param| Some((param, args.get(&param.name)?)))
     {
+        let applies = param.applies(|name| checked.get(name).cloned().unwrap_or_default());
+        if !applies
+            || param.advanced
+                && written
+                    .as_number()
+                    .is_some_and(|number| Some(number) == param.default.as_number())
+        {
+            continue;
+        }
         let mut add = |component: Option<usize>,
                        size: f64,
                        symbol: &str,

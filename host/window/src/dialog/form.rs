@@ -125,7 +125,9 @@ impl Dialog {
         for at in 0..self.entries.len() {
             let before = self.entries[at].value();
             // The click for the point gives the face too.
-            if before.is_nil() && self.spec.params[at].minor && self.is_other_seat(at) {
+            let is_implied =
+                before.is_nil() && self.spec.params[at].minor && self.is_other_seat(at);
+            if is_implied || !self.is_shown(at) {
                 continue;
             }
             let is_optional = self.spec.params[at].optional && !self.is_needed(at);
@@ -159,6 +161,8 @@ impl Dialog {
             if self.entries[at].value() != before {
                 self.move_followers(at, touch.is_detached);
                 self.seat_by(at);
+                // It must not fold away while it is being typed over.
+                self.is_unfolded |= self.spec.params[at].advanced;
             }
             if touch.wants_picks {
                 self.picking = Some(at);
@@ -166,6 +170,17 @@ impl Dialog {
             if touch.wants_file {
                 verdict = Some(Verdict::Browse(at));
             }
+        }
+        if (0..self.entries.len()).any(|at| self.applies(at) && self.can_fold(at)) {
+            let label = if self.is_unfolded {
+                tr("Fewer options")
+            } else {
+                tr("More options")
+            };
+            self.is_unfolded ^= ui.link(label).clicked();
+        }
+        if self.picking.is_some_and(|at| !self.applies(at)) {
+            self.pick_next();
         }
         verdict
     }

@@ -24,6 +24,8 @@ pub struct Dialog {
     pub editing: Option<Id>,
     /// The parameter that clicks in the view go to.
     picking: Option<usize>,
+    /// Whether all the advanced parameters show.
+    is_unfolded: bool,
     /// Where the last point was picked, in the coordinates of the view.
     spot: Option<DVec3>,
     /// The points of a sketch that was clicked in the tree, which can now be clicked in the view.
@@ -70,6 +72,7 @@ impl Dialog {
             entries,
             editing,
             picking,
+            is_unfolded: false,
             spot,
             offered,
             awaited,
@@ -143,6 +146,24 @@ impl Dialog {
         }
     }
 
+    fn applies(&self, at: usize) -> bool {
+        let params = &self.spec.params;
+        params[at].applies(|name| {
+            let other = params.iter().position(|param| param.name == name);
+            other.map_or(Value::Nil, |other| self.entries[other].value())
+        })
+    }
+
+    /// Whether it shows only once the dialog is unfolded. A value that has been given is never hidden.
+    fn can_fold(&self, at: usize) -> bool {
+        let param = &self.spec.params[at];
+        param.advanced && self.entries[at].value() == Entry::new(param, &param.default).value()
+    }
+
+    fn is_shown(&self, at: usize) -> bool {
+        self.applies(at) && (self.is_unfolded || !self.can_fold(at) || self.picking == Some(at))
+    }
+
     /// Its arguments, once all that are needed have been given.
     pub fn complete_args(&self) -> Option<Map> {
         let args = self.args();
@@ -150,7 +171,7 @@ impl Dialog {
             Some(picks) if param.param_type.is_selection() => {
                 picks.items().len() as f64 >= param.min.unwrap_or(0.0)
             }
-            given => given.is_some() || !self.is_needed(at),
+            given => given.is_some() || !self.is_needed(at) || !self.applies(at),
         };
         self.spec
             .params
@@ -162,7 +183,8 @@ impl Dialog {
 
     pub fn args(&self) -> Map {
         let mut args = Map::new();
-        for (param, entry) in self.spec.params.iter().zip(&self.entries) {
+        for at in (0..self.entries.len()).filter(|&at| self.applies(at)) {
+            let (param, entry) = (&self.spec.params[at], &self.entries[at]);
             let mut value = entry.value();
             // As geometry, a bare edge or face would be taken whole, and not for its center.
             if let (ParamType::Geometry, Entry::Point(point)) = (param.param_type, entry)

@@ -365,14 +365,16 @@ impl Dialog {
 
     /// Sends picks to the first parameter that still needs one, or else to one that can take any number.
     pub(super) fn pick_next(&mut self) {
-        let pickable =
-            || (0..self.entries.len()).filter(|&at| mode_for(&self.spec.params[at]).is_some());
+        let pickable = || {
+            (0..self.entries.len())
+                .filter(|&at| self.is_shown(at) && mode_for(&self.spec.params[at]).is_some())
+        };
         let takes_more = |&at: &usize| {
             let is_list = matches!(
                 self.entries[at],
                 Entry::Picks(_) | Entry::Points(_) | Entry::Elements(_) | Entry::Instances(..)
             );
-            is_list && !self.is_other_seat(at)
+            is_list && !self.is_other_seat(at) && !self.can_fold(at)
         };
         let needy = pickable().find(|&at| self.is_needed(at) && self.is_empty(at));
         let current = pickable()
