@@ -95,9 +95,11 @@ cad.command{
   run = function(p)
     local designation = threads.parsed(p.thread, "thread")
     for _, face in ipairs(p.face) do
-      local curvatures = cad.geometry.evaluate{ of = face, u = 0.5, v = 0.5 }.curvatures or { 0, 0 }
-      local is_round = cad.measure.face{ face = face }.type == "cylinder"
-      threads.check_side(designation, is_round and curvatures[1] + curvatures[2] > 0)
+      -- The centroid of a round face is on the side of its axis.
+      local found = cad.measure.face{ face = face }
+      local point = cad.vector(cad.geometry.closest{ of = face, to = found.centroid }.point)
+      local is_convex = (point - found.centroid):dot(cad.geometry.normal{ of = face, near = point }) > 0
+      threads.check_side(designation, found.type == "cylinder" and is_convex)
     end
     designation.thread.depth, designation.thread.modeled = p.length, p.modeled
     return change_each(cad.shape.thread, "faces", p.face, { thread = designation.thread, flip = p.flip })

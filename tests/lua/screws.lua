@@ -115,3 +115,10 @@ case("a modeled pipe thread tapers", function()
   near(kit.shape(cad.solid.intersect{ target = pipe, tool = box(20, 20, 1, { -10, -10, 9 }) }).size[1],
     10.287 - 3.5 / 16, 5e-3)
 end)
+
+case("a shaft with a modeled thread takes no second one", function()
+  local shaft = cad.solid.cylinder{ radius = 5, height = 20 }
+  local side = face(shaft, 5, 0, 10)
+  cad.solid.thread{ face = side, thread = "M10", length = 4, modeled = true }
+  refused(cad.solid.thread, { face = side, thread = "M10x1" }, "already")
+end)

@@ -116,3 +116,15 @@ case("a shell of a loft has its thickness", function()
   local inward = (cad.vector(outside) - { 30, 0, 20 }):unit()
   near(cad.geometry.closest{ of = duct, to = inward * 2 + outside }.distance, 0.5, 1e-4)
 end)
+
+case("a shell of an oval bottle with a rounded base", function()
+  local bottle = cad.solid.loft{ sections = { cad.curve.ellipse{ radii = { 40, 25 } },
+    cad.curve.ellipse{ radii = { 45, 30 }, at = { 0, 0, 70 } }, kit.circle(15, { 0, 0, 150 }) } }
+  cad.solid.fillet{ edges = edge(bottle, 40, 0, 0), radius = 6 }
+  cad.solid.shell{ open = face(bottle, 0, 0, 150), thickness = 2 }
+  for _, pair in ipairs{ { { 45, 0, -5 }, { 35, 0, 5 } }, { { 0, 40, 70 }, { 0, 20, 70 } } } do
+    local outer = cad.geometry.closest{ of = bottle, to = pair[1] }.point
+    local inner = cad.select.faces{ of = bottle, near = pair[2] }
+    near(cad.geometry.closest{ of = inner, to = outer }.distance, 2, 1e-3)
+  end
+end)

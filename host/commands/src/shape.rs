@@ -239,6 +239,10 @@ fn transform(
     }: ShapeTransform,
 ) -> Result<ShapeHandle> {
     let mut original = reader.held(shape)?;
+    let is_resized = scale != 1.0 || stretch.is_some_and(|factors| factors != DVec3::ONE);
+    if is_resized && original.has_threads() {
+        reader.warn("its threads no longer have their sizes, and are no longer noted");
+    }
     if let Some(factors) = stretch.filter(|&factors| factors != DVec3::ONE) {
         ensure!(
             factors.is_finite() && factors.min_element() > 0.0,

@@ -138,7 +138,7 @@ Outcome shell(const Shape &shape, rust::Slice<const uint32_t> open, double thick
   offset.Initialize(copy.whole, -thickness, OFFSET_TOLERANCE, BRepOffset_Skin, false, false, sharp ? GeomAbs_Intersection : GeomAbs_Arc);
   for (const TopoDS_Shape &face : faces_at(copy, open)) offset.AddFace(TopoDS::Face(face));
   offset.MakeThickSolid();
-  require(offset.IsDone() && !offset.Shape().IsNull(), "the kernel made nothing");
+  require(offset.IsDone() && !offset.Shape().IsNull(), "the offset faces do not meet each other");
   Outcome outcome = outcome_of(offset.Shape());
   check_solid(*outcome.shape);
   BRepTools_History history = offsets(offset, copy, *outcome.shape, [&](int) { return -thickness; }, true);
@@ -153,11 +153,11 @@ Outcome shell(const Shape &shape, rust::Slice<const uint32_t> open, double thick
 
 Outcome thicken(const Shape &sheet, double thickness) {
   Shape copy = sheet.copy();
-  Faces own = all_of(copy.whole, TopAbs_FACE), all;
+  Faces given = all_of(copy.whole, TopAbs_FACE), all;
   BRepTools_History history;
-  if (std::optional<gp_Vec> normal = common_normal(own)) {
+  if (std::optional<gp_Vec> normal = common_normal(given)) {
     BRepPrimAPI_MakePrism prism(copy.whole, *normal * thickness);
-    for (const TopoDS_Shape &face : own) history.AddGenerated(face, prism.LastShape(face));
+    for (const TopoDS_Shape &face : given) history.AddGenerated(face, prism.LastShape(face));
     for (int e = 1; e <= edges(copy).Extent(); e++)
       for (const TopoDS_Shape &side : prism.Generated(edges(copy)(e))) history.AddGenerated(edges(copy)(e), side);
     all = skin(all_of(prism.Shape(), TopAbs_SOLID));
@@ -165,16 +165,16 @@ Outcome thicken(const Shape &sheet, double thickness) {
     BRepOffset_MakeOffset offset;
     offset.Initialize(copy.whole, thickness, OFFSET_TOLERANCE, BRepOffset_Skin, false, false, GeomAbs_Intersection, true);
     offset.MakeOffsetShape();
-    require(offset.IsDone() && !offset.Shape().IsNull(), "the kernel made nothing");
+    require(offset.IsDone() && !offset.Shape().IsNull(), "the offset faces do not meet each other");
     history = offsets(offset, copy, Shape(offset.Shape()), [&](int) { return thickness; }, true);
-    for (const TopoDS_Shape &face : own) require(!history.Generated(face).IsEmpty(), "it would fold over itself");
+    for (const TopoDS_Shape &face : given) require(!history.Generated(face).IsEmpty(), "it would fold over itself");
     all = all_of(offset.Shape(), TopAbs_FACE);
   }
   Outcome outcome = outcome_of(assembled(all));
   check_solid(*outcome.shape);
   require(all_of(outcome.shape->whole, TopAbs_FACE, TopAbs_SOLID).empty(), "the result would not be a valid solid");
   add_descents(outcome, {&copy}, history);
-  if (!common_normal(own)) check_no_crossing(*outcome.shape, generated_faces(outcome));
+  if (!common_normal(given)) check_no_crossing(*outcome.shape, generated_faces(outcome));
   return outcome;
 }
 

@@ -63,7 +63,9 @@ rust::Vec<Fault> faults(const Shape &shape) {
     if (volume_of(solid) < 0) found.push_back({in_words(BRepCheck_BadOrientation), triple(place_of(solid).XYZ())});
   for (auto [first, second] : crossings(compound_of(all_of(shape.whole, TopAbs_FACE)), false)) {
     BRepExtrema_DistShapeShape gap(first, second);
-    if (gap.IsDone() && gap.NbSolution() > 0) found.push_back({"faces run through each other", triple(gap.PointOnShape1(1).XYZ())});
+    bool are_vertices = first.ShapeType() == TopAbs_VERTEX && second.ShapeType() == TopAbs_VERTEX;
+    const char *fault = are_vertices ? "two vertices are in one place" : "faces run through each other";
+    if (gap.IsDone() && gap.NbSolution() > 0) found.push_back({fault, triple(gap.PointOnShape1(1).XYZ())});
   }
   return found;
 }

@@ -171,18 +171,18 @@ void check_no_crossing(const Shape &result, const Faces &made, bool thorough) {
       require(!fresh.Contains(first) && !fresh.Contains(second), crossed);
     return;
   }
-  std::vector<std::pair<TopoDS_Edge, Bnd_Box>> all, own;
+  std::vector<std::pair<TopoDS_Edge, Bnd_Box>> all, new_edges;
   for (int e = 1; e <= edges(result).Extent(); e++) {
     const TopoDS_Edge &edge = TopoDS::Edge(edges(result)(e));
     if (BRep_Tool::Degenerated(edge)) continue;
     all.emplace_back(edge, box_of(edge));
-    if (fresh.Contains(edge)) own.push_back(all.back());
+    if (fresh.Contains(edge)) new_edges.push_back(all.back());
   }
   in_parallel(faces(result).Extent(), [&](size_t at) {
     Shape face(faces(result)(int(at) + 1));
     Bnd_Box reach = box_of(face.whole);
     Handle(IntTools_Context) context;
-    for (const auto &[edge, box] : fresh.Contains(face.whole) ? all : own) {
+    for (const auto &[edge, box] : fresh.Contains(face.whole) ? all : new_edges) {
       if (reach.IsOut(box) || face.find(edge)) continue;
       if (context.IsNull()) context = new IntTools_Context;
       require(!passes_through(edge, face, reach, context), crossed);
@@ -205,7 +205,7 @@ void check_no_crossing_nearby(const Shape &result, const Faces &made) {
       if (number.Key() <= one.Key()) continue;
       if (!is_fresh[copy.find(face.whole)->index] && !is_fresh[copy.find(other)->index]) continue;
       Faces corners = all_of(other, TopAbs_VERTEX);
-      if (std::any_of(corners.begin(), corners.end(), [&](const TopoDS_Shape &own) { return face.find(own); })) continue;
+      if (std::any_of(corners.begin(), corners.end(), [&](const TopoDS_Shape &corner) { return face.find(corner); })) continue;
       require(!faces_cross(face.whole, other), "it would run through another face");
     }
   }

@@ -363,6 +363,13 @@ impl Named {
             let form = self.shape.form(face);
             form.kind == SurfaceKind::Cylinder && !form.faces_axis
         };
+        let is_cut_already = |found: &FoundThread| {
+            found.thread.modeled && found.faces.iter().any(|face| faces.contains(face))
+        };
+        ensure!(
+            !self.threads().iter().any(is_cut_already),
+            "it has a modeled thread already"
+        );
         let (shafts, bores): (Vec<Sub>, Vec<Sub>) = faces.iter().copied().partition(is_shaft);
         if flip && shafts.is_empty() {
             bail!("flip: a hole's thread starts at its entry face");

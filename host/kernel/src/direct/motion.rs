@@ -372,9 +372,39 @@ impl Named {
             let distance = |face| Ok(of_sharp.get(&face).copied().unwrap_or(0.0));
             sharp
                 .pushed_by(distance, stamp)
+                .or_else(|_| sharp.offset_without_fillets(&of_sharp, stamp))
                 .or_else(|_| by(Route::Cells))
                 .map_err(|_| why)
         })
+    }
+
+    /// A spline fillet is seldom smooth enough to be offset. Its offset is the fillet between the offsets of its faces.
+    fn offset_without_fillets(&self, distances: &BTreeMap<Sub, f64>, stamp: Stamp) -> Result<Self> {
+        let radius_after = |(&face, &distance): (&Sub, &f64)| {
+            Some((face, (self.shape.fillet(face)?.radius + distance).abs()))
+        };
+        let resized = BTreeMap::from_iter(distances.iter().filter_map(radius_after));
+        let edit = |sharp: &Self| {
+            let mut of_sharp = BTreeMap::new();
+            for (&face, &distance) in distances
+                .iter()
+                .filter(|(face, _)| !resized.contains_key(face))
+            {
+                of_sharp.extend(
+                    sharp
+                        .heirs(self, [face])
+                        .into_iter()
+                        .map(|heir| (heir, distance)),
+                );
+            }
+            sharp.with_faces_offset(&of_sharp, stamp)
+        };
+        self.with_fillets_off(
+            &Vec::from_iter(resized.keys().copied()),
+            &resized,
+            edit,
+            stamp,
+        )
     }
 
     /// They take the surface of another shape's face.
