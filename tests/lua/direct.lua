@@ -382,3 +382,18 @@ case("a tread is pushed past the next one", function()
   cad.solid.offset_faces{ faces = face(part, 45, 20, 10), distance = 5 }
   near({ volume(part), faces(part) }, { 1200 * (13 + 15), 8 })
 end)
+
+case("a pull adds material and a push takes it away, also beside nearly tangent walls", function()
+  local plate, label = box(30, 20, 5), cad.sketch.new{ offset = 5 }
+  cad.sketch.text{ sketch = label, text = "2", at = { 8, 3 }, height = 14 }
+  cad.solid.emboss{ profile = label, face = face(plate, 1, 1, 5), depth = 0.6, engrave = true }
+  local walls, before = cad.select.faces{ geometry = "plane", min = { 1, 1, 4.5 }, max = { 29, 19, 4.9 } }, volume()
+  assert(#walls > 2)
+  for _, wall in ipairs(walls) do
+    for _, distance in ipairs{ 0.06, -0.06 } do
+      cad.solid.offset_faces{ faces = wall, distance = distance }
+      assert((volume() - before) * distance > 0)
+      cad.history.undo{}
+    end
+  end
+end)

@@ -248,6 +248,24 @@ impl Named {
         self.tweaked(route, changes, &BTreeMap::new(), None, stamp)
     }
 
+    /// Nearly tangent neighbors may close the cells on the wrong side. A pull cannot take material away, nor a push add any.
+    fn moved_by_cells(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
+        let moved = self.moved_by(Route::Cells, faces, motion, stamp)?;
+        let form = self.shape.form(faces[0]);
+        let lift = match motion {
+            Motion::Offset(distance) => Some(distance),
+            _ if faces.len() == 1 && form.kind == SurfaceKind::Plane => motion.lift(form.axis()),
+            _ => None,
+        };
+        let volume = |body: &Self| body.shape.properties().map(|found| found.extent.amount);
+        let gain = volume(&moved)? - volume(self)?;
+        ensure!(
+            lift.is_none_or(|lift| lift * gain >= 0.0),
+            "the faces beside it cannot follow"
+        );
+        Ok(moved)
+    }
+
     fn moved_exactly(&self, faces: &[Sub], motion: Motion, stamp: Stamp) -> Result<Self> {
         self.moved_by(Route::Tweak, faces, motion, stamp)
             .or_else(|why| {
@@ -293,7 +311,7 @@ impl Named {
                 true => self.offset_as_a_whole(&picked, motion, stamp),
                 false => self.with_fillets_off(&fillets, &BTreeMap::new(), edit, stamp),
             };
-            retried.or_else(|_| self.moved_by(Route::Cells, &faces, motion, stamp)).map_err(|_| why)
+            retried.or_else(|_| self.moved_by_cells(&faces, motion, stamp)).map_err(|_| why)
         });
         match exact {
             Ok(body) => Ok(Edited {
