@@ -210,12 +210,12 @@ fn unescaped(literal: &str) -> String {
 
 /// A menu's path is shown a name at a time.
 fn menu_names(text: &str) -> Vec<&str> {
-    let is_name = |own: &str| {
-        own.starts_with(char::is_uppercase)
-            && own
+    let is_name = |phrase: &str| {
+        phrase.starts_with(char::is_uppercase)
+            && phrase
                 .chars()
                 .skip(1)
-                .all(|own| own.is_lowercase() || own == ' ')
+                .all(|letter| letter.is_lowercase() || letter == ' ')
     };
     let is_path = text
         .split_once('/')

@@ -151,7 +151,10 @@ cad.command{
 local function revolve(p)
   local axis = cad.datum.read{ datum = p.datum, as = "axis", at = p.at, direction = p.axis }
   local outline = profile_of(p)
-  local body = (p.operation ~= "new" or p.extent ~= "blind") and target_of(p, outline) or nil
+  local body = (p.operation ~= "new" or p.extent == "up_to_next") and target_of(p, outline) or nil
+  if p.extent == "through_all" then
+    p.angle, p.second_angle = 360, nil
+  end
   local args = { shape = outline, at = axis.at, axis = axis.direction, angle = p.angle }
   limit(args, p, body)
   local is_limited = args.up_to or args.up_to_next
@@ -180,8 +183,8 @@ cad.command{
     { name = "symmetric", type = "boolean", default = false, help = symmetric_help },
     { name = "second_angle", type = "angle", optional = true, positive = true, max = 360, advanced = true,
       help = "How far it goes the other way too." },
-    { name = "extent", type = "choice", choices = { "blind", "up_to_next" }, default = "blind",
-      help = "Whether it goes by its angle, or to the target's next faces." },
+    { name = "extent", type = "choice", choices = { "blind", "through_all", "up_to_next" }, default = "blind",
+      help = "Whether it goes by its angle, all the way round, or to the target's next faces." },
     up_to,
     { name = "offset", type = "angle", default = 0, when = { up_to = true, extent = "up_to_next" },
       help = "How far before the face that it ends at it stops." },

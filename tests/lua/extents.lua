@@ -155,3 +155,10 @@ case("engraving in a bore, and on the near side of a ball", function()
   near(volume(ball), 4000 / 3 * pi - core(10) + core(9), 1e-6)
   assert(kit.shape(ball).centroid[2] < 0)
 end)
+
+case("a revolution through all goes the whole way round", function()
+  local shaft = cad.solid.cylinder{ radius = 10, height = 20 }
+  local section = kit.polygon({ 8, 0, 5 }, { 11, 0, 5 }, { 11, 0, 8 }, { 8, 0, 8 })
+  cad.solid.revolve{ profile = section, angle = 30, operation = "remove", extent = "through_all" }
+  kit.is_sound(shaft, math.pi * (2000 - 3 * 36))
+end)

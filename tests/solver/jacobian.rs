@@ -25,7 +25,7 @@ pub(super) fn equations(
     }
     for (number, Constraint { kind, on, slot, .. }) in problem.constraints.iter().enumerate() {
         let value = values.get(*slot).copied().unwrap_or(0.0);
-        let own = match (kind, &on[..]) {
+        let residuals = match (kind, &on[..]) {
             (Kind::Fix, &[Point(a)]) => vec![points[a].x - value, points[a].y - values[slot + 1]],
             (Kind::Distance, &[Point(a), Point(b)]) => vec![points[a].distance(points[b]) - value],
             (Kind::Distance, &[Point(a), Line(line)]) => {
@@ -66,7 +66,11 @@ pub(super) fn equations(
             }
             other => panic!("{other:?}"),
         };
-        all.extend(own.into_iter().map(|residual| (Some(number), residual)));
+        all.extend(
+            residuals
+                .into_iter()
+                .map(|residual| (Some(number), residual)),
+        );
     }
     all
 }
@@ -105,7 +109,7 @@ pub(super) fn rank(mut rows: Vec<Vec<f64>>) -> usize {
             let share = dot(row, &longest) / dot(&longest, &longest);
             row.iter_mut()
                 .zip(&longest)
-                .for_each(|(own, theirs)| *own -= share * theirs);
+                .for_each(|(entry, theirs)| *entry -= share * theirs);
         }
     }
     unreachable!()
@@ -155,9 +159,9 @@ pub(super) fn check_against_jacobian(sketch: &Sketch, seed: u64) -> (usize, usiz
         );
     }
     for conflict in &diagnosis.conflicts {
-        let own = rows_of(&|at| conflict.constraints.contains(&at));
+        let conflict_rows = rows_of(&|at| conflict.constraints.contains(&at));
         assert!(
-            own.len() > rank(own.clone()) && !conflict.contradictory,
+            conflict_rows.len() > rank(conflict_rows.clone()) && !conflict.contradictory,
             "seed {seed}"
         );
     }

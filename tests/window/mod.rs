@@ -4,6 +4,7 @@ mod analysis;
 mod drawing;
 mod exchange;
 mod extensions;
+mod features;
 mod freeform;
 mod history;
 mod instances;

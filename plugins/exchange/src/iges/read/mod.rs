@@ -89,9 +89,9 @@ fn unit_of(flag: i64, name: &[u8]) -> Option<(i64, f64)> {
         .replace("INCH", "IN");
     let all = || (1..).zip(UNITS).filter(|(_, unit)| unit.1 > 0.0);
     all()
-        .find(|&(own, _)| own == flag)
+        .find(|&(code, _)| code == flag)
         .or_else(|| all().find(|(_, unit)| unit.0 == name))
-        .map(|(own, unit)| (own, unit.1))
+        .map(|(code, unit)| (code, unit.1))
 }
 
 impl<'a> Reader<'a> {
@@ -163,20 +163,20 @@ impl<'a> Reader<'a> {
             .as_mut()
             .map(|faces| faces.build(at))
             .unwrap_or_default();
-        let mut painted = Vec::from_iter(sound.iter().map(|&own| [own, style.color]));
+        let mut painted = Vec::from_iter(sound.iter().map(|&index| [index, style.color]));
         let mut pending = if self.soundness.0[at].is_ok() && [186, 514].contains(&entity.kind) {
             vec![at]
         } else {
             Vec::new()
         };
-        while let Some(own) = pending.pop() {
+        while let Some(part) = pending.pop() {
             painted.extend(
-                self.color(&file.entities[own])
-                    .map(|color| [own as u32, packed(Some(color))]),
+                self.color(&file.entities[part])
+                    .map(|color| [part as u32, packed(Some(color))]),
             );
             pending.extend(
-                (file.entities[own].kind != 510)
-                    .then(|| file.parts(own).ok())
+                (file.entities[part].kind != 510)
+                    .then(|| file.parts(part).ok())
                     .into_iter()
                     .flatten()
                     .flatten(),
@@ -187,7 +187,7 @@ impl<'a> Reader<'a> {
             layer: Some(UNREPAIRED.into()),
             ..Style::default()
         };
-        let own = Style {
+        let plain = Style {
             color: 0,
             line_type: None,
             lump: if entity.kind == 186 {
@@ -198,14 +198,14 @@ impl<'a> Reader<'a> {
             ..style
         };
         let gathered = bodies
-            .entry(if is_broken { broken.clone() } else { own })
+            .entry(if is_broken { broken.clone() } else { plain })
             .or_default();
         if gathered.shapes.is_empty() {
             gathered.body.line = entity.line;
             gathered.body.name = layout(entity)
                 .ok()
                 .flatten()
-                .and_then(|own| self.name(entity, own.length))
+                .and_then(|parameters| self.name(entity, parameters.length))
                 .filter(|_| entity.kind == 186)
                 .unwrap_or_default();
         }
@@ -292,7 +292,7 @@ impl<'a> Reader<'a> {
                 408 => self.soundness.0[at]
                     .clone()
                     .and_then(|_| self.instance(at, style, depth))
-                    .map(|own| object.placements.push(own)),
+                    .map(|placement| object.placements.push(placement)),
                 kind if [FACES, SURFACES, &[141, 142, 504, 508]]
                     .iter()
                     .any(|kinds| kinds.contains(&kind)) =>
@@ -331,13 +331,16 @@ impl<'a> Reader<'a> {
             if let (Some(host), Some(faces), [_, ..]) =
                 (self.source.host, &mut self.faces, &shapes[..])
             {
-                let own = reading::body(host, faces.gather(&shapes, &painted)?)?;
-                (body.shape, body.face_colors) = (own.shape, own.face_colors);
+                let gathered = reading::body(host, faces.gather(&shapes, &painted)?)?;
+                (body.shape, body.face_colors) = (gathered.shape, gathered.face_colors);
             }
             (body.layer, body.groups, body.color) =
                 (style.layer, style.groups, reading::color(style.color));
-            body.attributes
-                .extend(style.line_type.map(|own| (LINE_TYPE.into(), own.into())));
+            body.attributes.extend(
+                style
+                    .line_type
+                    .map(|line_type| (LINE_TYPE.into(), line_type.into())),
+            );
             object.bodies.push(body);
         }
         crate::units::scale(&mut object, self.scale);
@@ -502,7 +505,7 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
         .global
         .real_or(12, 1.0)
         .ok()
-        .filter(|own| (1e-9..1e9).contains(own))
+        .filter(|factor| (1e-9..1e9).contains(factor))
         .unwrap_or(1.0);
     if reduction != 1.0 {
         report.add(Finding::new(
@@ -512,7 +515,7 @@ pub fn parse(source: &Source, bytes: &[u8]) -> Result<Product> {
             format!("its model is at a scale of {reduction}, and was brought to full size"),
         ));
     }
-    let scale = source.scale(unit.map(|own| own.1), &mut report)? / reduction;
+    let scale = source.scale(unit.map(|named| named.1), &mut report)? / reduction;
     let has_faces = file
         .entities
         .iter()

@@ -17,7 +17,7 @@ impl<'a> Reader<'a> {
             .into_iter()
             .map(|at| &self.file.entities[at]);
         all.into_iter()
-            .find(|own| own.kind == 406 && own.form == form)
+            .find(|property| property.kind == 406 && property.form == form)
     }
 
     pub(super) fn name(&self, entity: &Entity, length: usize) -> Option<String> {
@@ -35,14 +35,17 @@ impl<'a> Reader<'a> {
                 [1, 0, 1],
                 [0, 1, 1],
             ][number as usize - 2]
-                .map(|own| 100.0 * f64::from(own))
+                .map(|share| 100.0 * f64::from(share))
                 .into(),
             pointer => Some(&self.file.entities[self.file.position(pointer.checked_neg()?).ok()?])
-                .filter(|own| own.kind == 314)?
+                .filter(|definition| definition.kind == 314)?
                 .point(0)
                 .ok()?,
         };
-        let [red, green, blue] = (shares * 2.55).round().to_array().map(|own| own as u8);
+        let [red, green, blue] = (shares * 2.55)
+            .round()
+            .to_array()
+            .map(|channel| channel as u8);
         Some(Color([red, green, blue, 255]))
     }
 
@@ -77,19 +80,19 @@ impl<'a> Reader<'a> {
         };
         let (mut around, mut next, mut color) = (self.groups[at].clone(), 0, self.color(entity));
         while let Some(&group) = around.get(next).filter(|_| next < MAX_NESTING) {
-            let own = &file.entities[group];
+            let group_entity = &file.entities[group];
             let has_faces = |at: usize| {
                 [FACES, SURFACES, &[402]]
                     .iter()
                     .any(|kinds| kinds.contains(&file.entities[at].kind))
             };
-            let name = self.name(own, 1 + own.count(0).unwrap_or(0));
+            let name = self.name(group_entity, 1 + group_entity.count(0).unwrap_or(0));
             style
                 .groups
                 .extend(name.or((!has_faces(at)).then(|| format!("Group {}", 2 * group + 1))));
             (style.lump, color) = (
                 style.lump.or(Some(group).filter(|_| has_faces(at))),
-                color.or(self.color(own)),
+                color.or(self.color(group_entity)),
             );
             around.extend(self.groups[group].iter().take(MAX_NESTING));
             next += 1;
