@@ -6583,7 +6583,7 @@ function cad.solid.restore(args) end
 ---@field target? keryx.Element|string The solid to change, or to end at; if left out, the one that is nearest the profile.
 ---@field symmetric? boolean Whether half of it goes each way.
 ---@field second_angle? keryx.Number How far it goes the other way too. Above 0. At most 360.
----@field extent? "blind"|"up_to_next" Whether it goes by its angle, or to the target's next faces. One of blind, up_to_next.
+---@field extent? "blind"|"through_all"|"up_to_next" Whether it goes by its angle, all the way round, or to the target's next faces. One of blind, through_all, up_to_next.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
 ---@field offset? keryx.Number How far before the face that it ends at it stops.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, or regions of a sketch, in place of the profile. Only plane.

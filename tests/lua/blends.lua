@@ -2,7 +2,7 @@
 local kit = require("kit")
 local case, follows, near, same, refused = kit.case, kit.follows, kit.near, kit.same, kit.refused
 local volume, box, edge, CORNER, pi = kit.volume, kit.box, kit.edge, kit.CORNER, math.pi
-local is_sound = kit.is_sound
+local is_sound, face = kit.is_sound, kit.face
 
 -- How thick a fillet's sliver is, at a distance from the corner.
 local function sliver(r, at)
@@ -170,4 +170,17 @@ case("they do so around a low pad and a low boss", function()
     end
     is_sound(part, 24000 + integral(0, 1.5, area) + integral(1.5, 3, area))
   end
+end)
+
+case("fillets overflow a pad that has draft on one side, and still meet at its corners", function()
+  local pad = box(20, 16, 8, { 20, 12, 10 })
+  cad.solid.draft{ faces = face(pad, 40, 20, 14), neutral = face(pad, 30, 20, 10), angle = 2 }
+  local part = cad.solid.unite{ target = box(60, 40, 10), tool = pad }
+  cad.solid.fillet{ edges = cad.select.edges{ of = part, convex = false }, radius = 9 }
+  local center = 9 * kit.tan(44)
+  local function area(height)
+    local leaning = center - math.sqrt(81 - (9 - height) ^ 2)
+    return (20 + sliver(9, height) + leaning) * (16 + 2 * sliver(9, height))
+  end
+  is_sound(part, 24000 + integral(0, 8, area))
 end)

@@ -45,12 +45,14 @@ struct Method {
   bool is_exact;
   // The ends of a run that stop flat at their vertices, as no face may be there to trim them.
   std::array<bool, 2> stops;
+  // Blends with different sections do not meet in a plane. Around an outer corner, they then add what they have in common.
+  bool has_miters = true;
 };
 
 class Tool {
  public:
   Tool(const Neighborhood &around, const TopTools_IndexedMapOfShape &chain, const Run &run, const Crease &crease, const BlendSize &size, Method method)
-      : around(around), run(run) {
+      : around(around), run(run), has_miters(method.has_miters) {
     Overruns overruns{false, false};
     if (!is_smooth_loop(around, run)) {
       overruns[0] = find_end(chain, 0, method.stops[0]);
@@ -71,14 +73,18 @@ class Tool {
 
   const Faces &supports() const { return made.supports; }
   const Run &edges() const { return run; }
+  bool has_open_corner() const { return !around_corners.IsEmpty(); }
+  bool shares_corner_with(const Tool &other) const { return around_corners.Contains(other.run[0]); }
 
-  // Adds the pieces that are left of it. With `avoids_neighbors`, all the faces that it runs into trim it.
-  void trim(bool avoids_neighbors, Faces &cells, Meanings &meanings) const {
+  // Adds the pieces that are left of it. With `avoids_neighbors`, all the faces that it runs into trim it. It also adds
+  // the corners that it shares with its `partners`.
+  void trim(bool avoids_neighbors, const std::vector<const Tool *> &partners, Faces &cells, Meanings &meanings) const {
     std::vector<Trimmer> trimmers = end_trimmers();
     if (avoids_neighbors) add_neighbors(trimmers);
     BOPAlgo_Builder splitter;
     splitter.AddArgument(made.solid);
     for (const Trimmer &trimmer : trimmers) splitter.AddArgument(trimmer.sheet);
+    for (const Tool *partner : partners) splitter.AddArgument(partner->made.solid);
     splitter.SetNonDestructive(true);
     if (!trimmers.empty()) splitter.Perform();
     require(!splitter.HasErrors(), DOES_NOT_FIT);
@@ -101,6 +107,12 @@ class Tool {
       for (const TopoDS_Shape &piece : pieces_of(face))
         if (source.ShapeType() == TopAbs_EDGE || stopped.Contains(source)) meanings.emplace_back(piece, source);
     keep_cells(pieces_of(made.solid), seeds, grounded, ends, cells);
+    for (const Tool *partner : partners) {
+      const auto &[blend, edge] = partner->made.meanings[0];
+      for (const TopoDS_Shape &piece : pieces_of(blend)) meanings.emplace_back(piece, edge);
+      for (const TopoDS_Shape &cell : pieces_of(made.solid))
+        if (pieces_of(partner->made.solid).Contains(cell) && (!avoids_neighbors || has_any(cell, TopAbs_FACE, grounded))) cells.push_back(cell);
+    }
   }
 
  private:
@@ -154,7 +166,8 @@ class Tool {
     Handle(Geom_Plane) miter = new Geom_Plane(leaving->point, leaving->tangent - next->tangent);
     // Around an outer corner, two blends reach each other only past their ends.
     bool is_outer = next->tangent.Dot(leaving->flanks[0].inward + leaving->flanks[1].inward) < 0;
-    is_outer ? miters.push_back(miter) : inner_corners.push_back({miter, faces});
+    if (is_outer && !has_miters) around_corners.Add(others[0]);
+    is_outer && has_miters ? miters.push_back(miter) : inner_corners.push_back({miter, faces});
     return true;
   }
 
@@ -187,6 +200,9 @@ class Tool {
 
   const Neighborhood &around;
   Run run;
+  bool has_miters;
+  // The edges that it meets around outer corners, without a miter.
+  TopTools_MapOfShape around_corners;
   BlendTool made;
   Faces end_faces;
   std::vector<Handle(Geom_Plane)> miters;
@@ -215,7 +231,12 @@ void check_reach(const Shape &shape, const Outcome &outcome, const std::vector<T
 Outcome applied(const Shape &shape, const std::vector<Tool> &tools, bool adds, bool avoids_neighbors) {
   Faces cells;
   Meanings meanings;
-  for (const Tool &tool : tools) tool.trim(avoids_neighbors, cells, meanings);
+  for (auto tool = tools.begin(); tool != tools.end(); ++tool) {
+    std::vector<const Tool *> partners;
+    for (auto later = std::next(tool); later != tools.end(); ++later)
+      if (tool->shares_corner_with(*later)) partners.push_back(&*later);
+    tool->trim(avoids_neighbors, partners, cells, meanings);
+  }
   require(!cells.empty(), DOES_NOT_FIT);
   Shape all(compound_of(cells));
   std::map<uint32_t, Sub> sources;
@@ -259,6 +280,7 @@ Outcome blended_by(const Shape &shape, const Neighborhood &around, const TopTool
   }
   // Otherwise these are the tools of an earlier method.
   for (int end : {0, 1}) require(!method.stops[end] || std::any_of(tools.begin(), tools.end(), [&](const Tool &tool) { return tool.could_stop[end]; }), DOES_NOT_FIT);
+  require(method.has_miters || std::any_of(tools.begin(), tools.end(), [](const Tool &tool) { return tool.has_open_corner(); }), DOES_NOT_FIT);
   try {
     return applied(shape, tools, !is_convex, false);
   } catch (...) {
@@ -273,7 +295,7 @@ Outcome swept_blend(const Shape &shape, const BlendRequest &request) {
   TopTools_IndexedMapOfShape chain = chains_of(shape, around, {request.edges.data(), request.edges.size()}, request.propagates);
   require(counts(shape).solids > 0 && !chain.IsEmpty(), DOES_NOT_FIT);
   std::vector<Method> methods;
-  if (request.sweeps) methods.push_back({true, {false, false}});
+  if (request.sweeps) methods = {{true, {false, false}}, {true, {false, false}, false}};
   if (request.marches) methods.insert(methods.end(), {{false, {false, false}}, {false, {true, false}}, {false, {false, true}}, {false, {true, true}}});
   std::exception_ptr first_failure;
   for (const Method &method : methods) {

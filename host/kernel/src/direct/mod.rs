@@ -134,7 +134,10 @@ impl Named {
             replacement.unwrap_or(shape).exact()?,
         );
         let made = Made::new(outcome)?;
-        made.shape.check_manifold()?;
+        keryx_sdk::ensure!(
+            made.shape.check_manifold().is_ok(),
+            "the faces beside it cannot follow"
+        );
         Ok(Self::new(made, &[self], stamp))
     }
 
