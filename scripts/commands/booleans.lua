@@ -1,7 +1,7 @@
 -- Two bodies become one, or one is divided. Either may be a solid or a sheet.
 
 local target = { name = "target", type = "body", help = "The body that stays." }
-local tool = { name = "tool", type = "body", help = "The body that is consumed." }
+local tool = { name = "tool", label = "Tool body", type = "body", help = "The body that is consumed." }
 
 ---@param p { target: keryx.Element, tool: keryx.Element }
 local function check_distinct(p)
@@ -15,11 +15,12 @@ end
 local function boolean(operation, help)
   cad.command{
     id = "solid." .. operation, menu = "Modify/Combine", kind = "feature",
+    label = operation == "unite" and "Union" or nil, former_label = operation == "unite" and "Unite" or nil,
     help = help,
     params = {
       target,
       tool,
-      { name = "on", type = "faces", optional = true,
+      { name = "on", type = "faces", advanced = true, optional = true,
         help = "Faces of either. Only the pieces of the tool that reach them count." },
     },
     ---@param p { target: keryx.Element, tool: keryx.Element, on: keryx.Reference[]? }
@@ -96,7 +97,7 @@ cad.command{
   params = {
     { name = "target", type = "body", help = "A sheet or a solid." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
-    { name = "normal", type = "direction", default = "z", help = "The normal of the plane." },
+    { name = "normal", type = "direction", only = { "plane" }, default = "z", help = "The normal of the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     { name = "tool", type = "body", optional = true, help = "A sheet or a solid to use instead." },
     { name = "apart", type = "boolean", default = false, help = "Whether what is behind becomes a body of its own." },

@@ -14,7 +14,8 @@ cad.command{
   help = "Pushes or pulls faces. Those beside them extend or are trimmed, and fillets are carried along.",
   params = {
     faces("Faces of any body."),
-    { name = "distance", type = "length", default = 1, help = "The distance outward; negative for inward." },
+    { name = "distance", type = "length", handle = "outward", reducible = true, default = 1,
+      help = "The distance outward; negative for inward." },
   },
   ---@param p { faces: keryx.Reference[], distance: number }
   run = function(p)
@@ -27,7 +28,7 @@ cad.command{
   help = "Moves faces, such as a wall, a hole or a boss. Those beside them follow.",
   params = {
     faces("Faces of any body."),
-    { name = "by", type = "vector", default = { 0, 0, 1 }, help = "The distances along x, y and z." },
+    { name = "by", type = "vector", handle = "along", default = { 0, 0, 1 }, help = "The distances along x, y and z." },
   },
   ---@param p { faces: keryx.Reference[], by: number[] }
   run = function(p)
@@ -40,7 +41,8 @@ cad.command{
   help = "Turns faces about an axis. Those beside them follow.",
   params = {
     faces("Faces of any body."),
-    { name = "angle", type = "angle", default = 5, help = "The angle, by the right-hand rule." },
+    { name = "angle", type = "angle", handle = "turn", reducible = true, default = 5,
+      help = "The angle, by the right-hand rule." },
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
   },
@@ -64,7 +66,7 @@ cad.command{
 }
 
 cad.command{
-  id = "solid.edit_hole", label = "Change hole", menu = "Modify/Faces", kind = "feature",
+  id = "solid.edit_hole", label = "Change hole", menu = "Modify/Faces", kind = "feature", suggest = "dialog.hole_sizes",
   help = "Changes the diameter, the depth or the place of round holes.",
   params = {
     faces("One face of each hole."),
@@ -86,7 +88,7 @@ cad.command{
   params = {
     { name = "face", type = "faces", help = "One face of each hole or shaft." },
     threads.param,
-    { name = "length", type = "length", optional = true, positive = true,
+    { name = "length", type = "length", placeholder = "All of it", optional = true, positive = true,
       help = "The thread's length from the entry face or the free end; all of it if left out." },
     threads.modeled,
     { name = "flip", type = "boolean", default = false, help = "Whether a shaft's thread starts at its other end." },
@@ -108,10 +110,12 @@ cad.command{
 
 cad.command{
   id = "solid.edit_fillet", label = "Change fillet", menu = "Modify/Faces", kind = "feature",
+  suggest = "dialog.fillet_radius",
   help = "Gives fillets another radius. Those that roll on them follow.",
   params = {
     faces("One face of each chain of fillets."),
-    { name = "radius", type = "length", default = 2, positive = true, help = "The new radius." },
+    { name = "radius", type = "length", handle = "inward", reducible = true, default = 2, positive = true,
+      help = "The new radius." },
   },
   ---@param p { faces: keryx.Reference[], radius: number }
   run = function(p)
@@ -130,8 +134,8 @@ cad.command{
 }
 
 cad.command{
-  id = "solid.restore", kind = "feature",
-  help = "As solid.delete_faces, but takes no face beside those that are given.",
+  id = "solid.restore", label = "Delete only these faces", former_label = "Restore", kind = "feature",
+  help = "Takes faces off a solid and heals it, but takes no face beside those that are given.",
   params = { faces("All the faces that are to go.") },
   ---@param p { faces: keryx.Reference[] }
   run = function(p)

@@ -6,13 +6,16 @@ local profile = { name = "profile", type = "body", optional = true, help = "A sk
 local faces = { name = "faces", type = "faces", only = { "plane" }, optional = true, replaces = "profile",
   advanced = true,
   help = "Flat faces, or regions of a sketch, in place of the profile." }
+local regions = { name = "regions", type = "any", optional = true, regions_of = "profile",
+  help = "Some of the sketch's closed regions, in place of all of it." }
 local operation = { name = "operation", type = "choice", choices = { "new", "add", "remove", "intersect" },
   default = "new", help = "What it does to the target." }
-local target = { name = "target", type = "body", optional = true,
+local target = { name = "target", type = "body", optional = true, advanced = true,
   when = { operation = { "add", "remove", "intersect" }, extent = { "through_all", "up_to_next" } },
   help = "The solid to change, or to end at; if left out, the one that is nearest the profile." }
 local symmetric_help = "Whether half of it goes each way."
-local up_to = { name = "up_to", type = "faces", min = 1, max = 1, optional = true, when = { extent = "blind" },
+local up_to = { name = "up_to", type = "faces", min = 1, max = 1, optional = true, advanced = true,
+  when = { extent = "blind" },
   help = "A face whose surface it ends at." }
 local thin = { name = "thin", label = "Thin wall", type = "length", optional = true, positive = true, advanced = true,
   help = "The thickness of a wall along the curves, which may then be open." }
@@ -25,7 +28,8 @@ local function profile_of(p)
   if (p.profile == nil) == (p.faces == nil) then
     error("either profile or faces must be given")
   end
-  local shape = p.profile or cad.shape.outline{ shape = p.faces[1].body, faces = p.faces }
+  local shape = p.regions and cad.sketch.outline{ regions = p.regions } or p.profile
+    or cad.shape.outline{ shape = p.faces[1].body, faces = p.faces }
   return p.thin and cad.shape.thin{ shape = shape, thickness = p.thin, side = p.thin_side } or shape
 end
 
@@ -117,8 +121,48 @@ local function extrude(p)
   return applied(p, cad.shape.combine{ operation = "unite", shape = forward, tool = cad.shape.extrude(args) }, body)
 end
 
+local of_dialog = { { name = "args", type = "any", help = "Those of the dialog." } }
+
 cad.command{
-  id = "solid.extrude", menu = "Solid", kind = "feature",
+  id = "dialog.operation", kind = "query", internal = true, params = of_dialog,
+  help = "Returns the operation that a sweep most likely has: it adds to a solid that its profile touches.",
+  ---@param query { args: table }
+  run = function(query)
+    local p = query.args
+    if not (p.profile or p.faces) then
+      return {}
+    end
+    for _, body in ipairs(cad.body.list{}) do
+      if cad.shape.kind{ shape = body } == "solid"
+        and cad.geometry.distance{ from = p.profile or p.faces, to = body }.distance < 1e-6 then
+        return { operation = "add" }
+      end
+    end
+    return {}
+  end,
+}
+
+cad.command{
+  id = "dialog.extrusion", kind = "query", internal = true, params = of_dialog,
+  help = "Returns the handles of an extrusion.",
+  ---@param query { args: table }
+  run = function(query)
+    local p = query.args
+    local outline = profile_of(p)
+    local is_cut = p.operation == "remove" or p.operation == "intersect"
+    local direction = cad.vector(p.direction
+      or is_cut and cad.shape.way_in{ shape = outline, body = target_of(p, outline) }
+      or cad.shape.normal{ shape = outline })
+    local origin = cad.shape.middle{ shape = outline }
+    return {
+      { param = "height", origin = origin, direction = direction * (p.symmetric and 0.5 or 1) },
+      { param = "second_height", origin = origin, direction = -direction },
+    }
+  end,
+}
+
+cad.command{
+  id = "solid.extrude", menu = "Solid", kind = "feature", suggest = "dialog.operation", handles = "dialog.extrusion",
   help = "Sweeps a profile along a straight line, as a new solid or to change one.",
   params = {
     profile,
@@ -142,6 +186,7 @@ cad.command{
     faces,
     thin,
     thin_side,
+    regions,
   },
   run = extrude,
 }
@@ -170,14 +215,15 @@ local function revolve(p)
 end
 
 cad.command{
-  id = "solid.revolve", menu = "Solid", kind = "feature",
+  id = "solid.revolve", menu = "Solid", kind = "feature", suggest = "dialog.operation",
   help = "Sweeps a profile about an axis in its plane, as a new solid or to change one.",
   params = {
     profile,
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },
-    { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
+    { name = "angle", type = "angle", handle = "turn", default = 360, min = -360, max = 360,
+      help = "By the right-hand rule." },
     operation,
     target,
     { name = "symmetric", type = "boolean", default = false, help = symmetric_help },
@@ -191,6 +237,7 @@ cad.command{
     faces,
     thin,
     thin_side,
+    regions,
   },
   run = revolve,
 }

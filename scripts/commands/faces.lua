@@ -16,7 +16,8 @@ cad.command{
   id = "solid.fillet", menu = "Modify", kind = "feature",
   help = "Rounds edges.",
   params = {
-    edges, { name = "radius", type = "length", default = 2, positive = true, help = "The radius." }, propagate,
+    edges, { name = "radius", type = "length", handle = "inward", reducible = true, default = 2, positive = true,
+      help = "The radius." }, propagate,
   },
   ---@param p { edges: keryx.Reference[], radius: number, propagate: boolean }
   run = function(p)
@@ -61,12 +62,13 @@ cad.command{
   help = "Bevels edges.",
   params = {
     edges,
-    { name = "distance", type = "length", default = 1, positive = true, help = "Along each face." },
-    { name = "other", type = "length", optional = true, positive = true, when = { angle = false },
+    { name = "distance", type = "length", handle = "inward", reducible = true, default = 1, positive = true,
+      help = "The distance along each face." },
+    { name = "other", type = "length", advanced = true, optional = true, positive = true, when = { angle = false },
       help = "Along the other face of each edge, if that is to differ." },
     { name = "faces", type = "faces", optional = true, when = { other = true, angle = true },
       help = "The faces that the first distance is along; the larger face of each edge if left out." },
-    { name = "angle", type = "angle", optional = true, min = 1, max = 179, when = { other = false },
+    { name = "angle", type = "angle", advanced = true, optional = true, min = 1, max = 179, when = { other = false },
       help = "The angle from the first face, in place of the other distance." },
     { name = "flip", type = "boolean", default = false, when = { other = true, angle = true },
       help = "Whether the first distance is along the smaller face of each edge." },
@@ -86,7 +88,8 @@ cad.command{
   help = "Hollows a solid, and leaves a wall inside or outside its faces.",
   params = {
     { name = "open", type = "faces", optional = true, help = "The faces that get no wall." },
-    { name = "thickness", type = "length", default = 2, positive = true, help = "Of the wall." },
+    { name = "thickness", type = "length", handle = "inward", reducible = true, default = 2, positive = true,
+      help = "The wall thickness." },
     { name = "target", type = "body", optional = true, help = "The solid, if it is to stay closed." },
     { name = "outward", type = "boolean", default = false, help = "Whether the wall is outside the faces." },
     { name = "faces", type = "faces", optional = true, advanced = true,
@@ -125,9 +128,9 @@ cad.command{
     faces("Faces of any body. Each takes along the walls that continue it."),
     { name = "neutral", type = "faces", only = { "plane" }, min = 1, max = 1, optional = true,
       help = "A flat face, in whose plane they stay where they are." },
-    { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    { name = "datum", type = "feature", advanced = true, optional = true, help = "A datum to use instead." },
     { name = "direction", type = "direction", default = "z", help = "The way that the mold is pulled." },
-    { name = "angle", type = "angle", default = 2, help = "How much the sides lean inward." },
+    { name = "angle", type = "angle", reducible = true, default = 2, help = "How much the sides lean inward." },
     { name = "parting_line", type = "edges", optional = true, advanced = true,
       help = "In place of a plane, the edges at which the faces stay." },
     { name = "parting_surface", type = "body", optional = true, advanced = true,

@@ -169,3 +169,18 @@ cad.command{
     end
   end,
 }
+
+cad.command{
+  id = "feature.folder", label = "Move to folder", help = "Puts features into a folder of the tree.",
+  params = {
+    { name = "features", type = "features", help = "The features." },
+    { name = "folder", type = "text", optional = true, placeholder = "None",
+      help = "The folder's name; if left out, they are taken out of theirs." },
+  },
+  ---@param p { features: keryx.Element[], folder: string? }
+  run = function(p)
+    for _, feature in ipairs(p.features) do
+      cad.attribute.set{ name = "folder", value = p.folder, on = feature }
+    end
+  end,
+}

@@ -45,13 +45,13 @@ end
 ---@param more table[]? Further parameters, which come last.
 local function hole(verb, help, sizes, form, more)
   local params = {
-    { name = "at", type = "point", optional = true, help = "Where it begins." },
-    { name = "target", type = "body", optional = true, follows = "at", help = "The solid to drill." },
+    { name = "at", type = "point", handle = "slide", optional = true, help = "Where it begins." },
+    { name = "target", type = "body", advanced = true, optional = true, follows = "at", help = "The solid to drill." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
     table.unpack(sizes),
   }
   table.insert(params, { name = "depth", type = "length", optional = true, positive = true, draw = "along",
-    help = "Through all if left out." })
+    placeholder = "Through all", help = "The depth; through all if left out." })
   table.insert(params, { name = "tip", type = "angle", optional = true, advanced = true,
     help = "The whole angle of a pointed bottom, which comes below the depth." })
   table.insert(params, seating.face)
@@ -60,7 +60,7 @@ local function hole(verb, help, sizes, form, more)
   table.move(more or {}, 1, #(more or {}), #params + 1, params)
   cad.command{
     id = "solid." .. verb, menu = verb == "hole" and "Modify" or "Modify/More holes", kind = "feature",
-    help = help,
+    help = help, suggest = verb == "hole" and "dialog.hole_seat" or nil,
     params = params,
     ---@param p table
     run = function(p)
@@ -156,17 +156,18 @@ hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diamete
   { only_when(diameter, { screw = false }) }, any_hole, {
     { name = "kind", type = "choice", choices = { "simple", "counterbore", "countersink", "tapped" },
       default = "simple", help = "The kind of hole." },
-    { name = "screw", type = "text", optional = true, offers = "thread.list",
+    { name = "screw", type = "text", placeholder = "None", optional = true, offers = "thread.list",
       help = "A screw or a thread that gives the sizes, in place of the diameter: M6, M8x1, 1/4-20 or 1/8 NPT." },
     { name = "fit", type = "choice", choices = { "close", "normal", "loose", "tapped" }, default = "normal",
       when = { screw = true },
       help = "The clearance around the screw; or tapped, for a thread below a seat." },
-    { name = "head_diameter", type = "length", optional = true, positive = true,
+    { name = "head_diameter", type = "length", group = "Seat", optional = true, positive = true,
       when = { kind = { "counterbore", "countersink" } },
       help = "The seat's diameter; the screw's if left out." },
-    { name = "head_depth", type = "length", optional = true, positive = true, when = { kind = "counterbore" },
+    { name = "head_depth", type = "length", group = "Seat", optional = true, positive = true,
+      when = { kind = "counterbore" },
       help = "The counterbore's depth; the screw's if left out." },
-    { name = "head_angle", type = "angle", optional = true, when = { kind = "countersink" },
+    { name = "head_angle", type = "angle", group = "Seat", optional = true, when = { kind = "countersink" },
       help = "The countersink's whole angle; the screw's if left out." },
     only_when(thread_depth, TAPPED),
     only_when(threads.modeled, TAPPED),
@@ -176,14 +177,29 @@ hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diamete
       help = "Its distance from each of those edges." },
   })
 
+cad.command{
+  id = "dialog.hole_seat", kind = "query", internal = true, help = "Returns the sizes that a hole's screw gives it.",
+  params = { { name = "args", type = "any", help = "Those of the dialog." } },
+  ---@param p { args: table }
+  run = function(p)
+    local given, sizes = p.args, {}
+    if given.screw and given.kind ~= "simple" and given.kind ~= "tapped" then
+      local screw = threads.parsed(given.screw, "screw")
+      sizes.head_diameter = tabled(screw, given.kind, "head_diameter")
+      sizes.head_depth = given.kind == "counterbore" and tabled(screw, "head_depth", "head_depth") or nil
+    end
+    return sizes
+  end,
+}
+
 hole("counterbore", "A hole with a wider, flat seat for a screw's head.", {
-  diameter, size("head_diameter", 11, "Of the seat."), size("head_depth", 6.5, "Of the seat."),
+  diameter, size("head_diameter", 11, "The seat's diameter."), size("head_depth", 6.5, "The seat's depth."),
 }, function(p, args)
   args.steps = { { diameter = p.head_diameter, depth = p.head_depth } }
 end)
 
 hole("countersink", "A hole with a conical seat for a screw's head.", {
-  diameter, size("head_diameter", 12.6, "Of the seat."),
+  diameter, size("head_diameter", 12.6, "The seat's diameter."),
   { name = "angle", type = "angle", default = 90, help = "The whole angle of the seat." },
 }, function(p, args)
   args.countersink = { diameter = p.head_diameter, angle = p.angle }

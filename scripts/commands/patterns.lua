@@ -80,7 +80,7 @@ local function step_along(given, direction, spacing)
 end
 
 cad.command{
-  id = "solid.linear_pattern", menu = "Modify/Pattern", kind = "feature",
+  id = "solid.linear_pattern", menu = "Modify/Pattern", kind = "feature", handles = "dialog.pattern_steps",
   help = "Repeats features or a body in a row, or in rows.",
   params = {
     features,
@@ -88,7 +88,8 @@ cad.command{
     count("count", 3, "In each row."),
     { name = "step", type = "vector", default = { 10, 0, 0 }, help = "From each to the next." },
     count("rows", 1, "How many rows."),
-    { name = "row_step", type = "vector", default = { 0, 10, 0 }, help = "From each row to the next." },
+    { name = "row_step", type = "vector", advanced = true, default = { 0, 10, 0 },
+      help = "From each row to the next." },
     apart,
     { name = "direction", type = "direction", optional = true,
       help = "An edge, a face or an axis for each row to follow, in place of the step's direction." },
@@ -121,17 +122,40 @@ cad.command{
 }
 
 cad.command{
+  id = "dialog.pattern_steps", kind = "query", internal = true, help = "Returns the handles of a linear pattern.",
+  params = { { name = "args", type = "any", help = "Those of the dialog." } },
+  ---@param query { args: table }
+  run = function(query)
+    local p = query.args
+    local faces = p.features and cad.select.faces{ made_by = p.features[1] } or {}
+    local origin = cad.vector(faces[1] and cad.measure.face{ face = faces[1] }.centroid
+      or cad.measure.shape{ of = p.target }.centroid)
+    local step = step_along(p.step, p.direction, p.spacing)
+    local handles = { { param = "count", origin = origin - step, direction = step } }
+    if p.spacing then
+      table.insert(handles, { param = "spacing", origin = origin, direction = step:unit() })
+    elseif not p.direction then
+      for component, axis in ipairs{ cad.vector(1, 0, 0), cad.vector(0, 1, 0), cad.vector(0, 0, 1) } do
+        local start = origin + step - axis * axis:dot(step)
+        table.insert(handles, { param = "step", component = component, origin = start, direction = axis })
+      end
+    end
+    return handles
+  end,
+}
+
+cad.command{
   id = "solid.circular_pattern", menu = "Modify/Pattern", kind = "feature",
   help = "Repeats features or a body about an axis.",
   params = {
     features,
     target,
     count("count", 6, "How many."),
-    { name = "angle", type = "angle", default = 360, min = -360, max = 360,
+    { name = "angle", type = "angle", handle = "turn", default = 360, min = -360, max = 360,
       help = "From the first to the last; or a whole turn, to space them evenly." },
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
-    { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },
     apart,
     skip,
     rerun,
@@ -156,9 +180,9 @@ cad.command{
   params = {
     features,
     target,
-    { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
+    { name = "normal", type = "direction", only = { "plane" }, default = "x", help = "The normal of the plane." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
-    { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
+    { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },
     rerun,
   },
   ---@param p table

@@ -50,6 +50,7 @@ local function callout(verb, label, help, params, check)
   TYPES["pmi." .. verb] = verb == "angle" and "dimension" or verb
   cad.command{
     id = "pmi." .. verb, label = label, menu = "Inspect/Tolerances (PMI)", kind = "feature", effects = { "downstream" },
+    folder = "Tolerances",
     help = help,
     params = joined(TARGETS, params, PRESENTATION),
     ---@param p table

@@ -17,11 +17,12 @@ cad.command{
 }
 
 cad.command{
-  id = "surface.offset", label = "Offset sheet", menu = "Surface", kind = "feature",
+  id = "surface.offset", label = "Offset surface", former_label = "Offset sheet", menu = "Surface", kind = "feature",
   help = "A sheet at a distance from some faces, or with none, a copy of them.",
   params = {
     { name = "faces", type = "faces", help = "Faces of one body." },
-    { name = "distance", type = "length", default = 2, help = "Outward; negative for the other way." },
+    { name = "distance", type = "length", handle = "outward", reducible = true, default = 2,
+      help = "Outward; negative for the other way." },
   },
   ---@param p { faces: keryx.Reference[], distance: number }
   run = function(p)
@@ -108,12 +109,13 @@ cad.command{
 }
 
 cad.command{
-  id = "surface.fillet", label = "Fillet between sheets", menu = "Surface/Edit", kind = "feature",
+  id = "surface.fillet", label = "Fillet between surfaces", former_label = "Fillet between sheets",
+  menu = "Surface/Edit", kind = "feature",
   help = "Trims two sheets to each other, and joins them with a fillet.",
   params = {
     sheet,
     { name = "tool", type = "body", help = "A sheet that meets it." },
-    { name = "radius", type = "length", default = 2, positive = true, help = "The radius." },
+    { name = "radius", type = "length", reducible = true, default = 2, positive = true, help = "The radius." },
     { name = "target_behind", type = "boolean", default = true,
       help = "Whether the target keeps its part behind the tool, and not that ahead." },
     { name = "tool_behind", type = "boolean", default = true,
@@ -133,7 +135,8 @@ cad.command{
   help = "Makes a solid of a sheet.",
   params = {
     sheet,
-    { name = "thickness", type = "length", default = 2, help = "Toward its front; negative for the other way." },
+    { name = "thickness", type = "length", reducible = true, default = 2,
+      help = "Toward its front; negative for the other way." },
     { name = "symmetric", type = "boolean", default = false,
       help = "Whether half goes to each side, and not all to the front." },
   },

@@ -26,7 +26,8 @@ local function swept(operation, p)
 end
 
 cad.command{
-  id = "surface.extrude", label = "Extruded sheet", menu = "Surface", kind = "feature",
+  id = "surface.extrude", label = "Extruded surface", former_label = "Extruded sheet", menu = "Surface",
+  kind = "feature",
   help = "Sweeps curves along a straight line.",
   params = { curves, height, direction, symmetric, taper },
   ---@param p table
@@ -37,14 +38,16 @@ cad.command{
 }
 
 cad.command{
-  id = "surface.revolve", label = "Revolved sheet", menu = "Surface", kind = "feature",
+  id = "surface.revolve", label = "Revolved surface", former_label = "Revolved sheet", menu = "Surface",
+  kind = "feature",
   help = "Sweeps curves about an axis.",
   params = {
     curves,
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
-    { name = "angle", type = "angle", default = 360, min = -360, max = 360, help = "By the right-hand rule." },
+    { name = "angle", type = "angle", handle = "turn", default = 360, min = -360, max = 360,
+      help = "By the right-hand rule." },
   },
   ---@param p table
   run = function(p)
@@ -67,7 +70,8 @@ end
 ---@param sheet boolean
 local function sweep(id, label, help, sheet)
   cad.command{
-    id = id, label = label, menu = sheet and "Surface" or "Solid", kind = "feature", help = help,
+    id = id, label = label, former_label = sheet and label:gsub("surface", "sheet") or nil,
+    menu = sheet and "Surface" or "Solid", kind = "feature", help = help,
     params = {
       sheet and curves or profile,
       { name = "path", type = "geometry", help = "One curve, of any number of edges." },
@@ -89,10 +93,10 @@ local function sweep(id, label, help, sheet)
 end
 
 sweep("solid.sweep", "Sweep", "Sweeps a profile along a path.", false)
-sweep("surface.sweep", "Swept sheet", "Sweeps curves along a path.", true)
+sweep("surface.sweep", "Swept surface", "Sweeps curves along a path.", true)
 
 cad.command{
-  id = "surface.draft", label = "Draft sheet", menu = "Surface", kind = "feature",
+  id = "surface.draft", label = "Draft surface", former_label = "Draft sheet", menu = "Surface", kind = "feature",
   help = "A wall that rises from curves at a draft angle.",
   params = {
     curves,
@@ -131,7 +135,8 @@ local SHAPING = {
 ---@param fixed table Arguments that it does not ask for.
 local function loft(id, label, help, fixed)
   cad.command{
-    id = id, label = label, menu = fixed.sheet and "Surface" or "Solid", kind = "feature", help = help,
+    id = id, label = label, former_label = fixed.sheet and label:gsub("surface", "sheet") or nil,
+    menu = fixed.sheet and "Surface" or "Solid", kind = "feature", help = help,
     params = {
       { name = "sections", type = "subjects", help = "Curves or sketches, in order." },
       { name = "tip", type = "point", optional = true, help = "A point to end at." },
@@ -149,8 +154,8 @@ local function loft(id, label, help, fixed)
 end
 
 loft("solid.loft", "Loft", "A solid through flat, closed sections.", {})
-loft("surface.loft", "Lofted sheet", "Stretches a skin over sections.", { sheet = true })
-loft("surface.ruled", "Ruled sheet", "Joins curves by straight lines.", { sheet = true, ruled = true })
+loft("surface.loft", "Lofted surface", "Stretches a skin over sections.", { sheet = true })
+loft("surface.ruled", "Ruled surface", "Joins curves by straight lines.", { sheet = true, ruled = true })
 
 cad.command{
   id = "solid.pad", menu = "Modify", kind = "feature",
@@ -170,7 +175,8 @@ cad.command{
   params = {
     profile,
     target,
-    { name = "depth", type = "length", optional = true, positive = true, help = "Through all if left out." },
+    { name = "depth", type = "length", placeholder = "Through all", optional = true, positive = true,
+      help = "Through all if left out." },
     { name = "direction", type = "direction", optional = true,
       help = "If left out, against the profile's normal, unless no material is on that side." },
     taper,
@@ -193,7 +199,7 @@ cad.command{
   params = {
     { name = "profile", type = "body", help = "The middle of the rib's free edge." },
     target,
-    { name = "thickness", type = "length", default = 2, positive = true, help = "Of the wall." },
+    { name = "thickness", type = "length", default = 2, positive = true, help = "The wall thickness." },
     { name = "direction", type = "direction", default = "-z", help = "From the curve toward the body." },
     { name = "draft", type = "angle", default = 0, min = 0, max = 45,
       help = "How much each side leans out from the free edge toward the body." },
@@ -215,7 +221,7 @@ cad.command{
     { name = "target", type = "body", optional = true, follows = "at", help = "A solid." },
     { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
     { name = "diameter", type = "length", default = 8, positive = true, draw = "diameter", help = "At the base." },
-    { name = "height", type = "length", default = 10, positive = true, help = "Along the axis." },
+    { name = "height", type = "length", handle = "against", default = 10, positive = true, help = "Along the axis." },
     taper,
     { name = "bore", type = "length", optional = true, positive = true, help = "The diameter of a hole to its base." },
     seating.face,

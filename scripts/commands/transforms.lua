@@ -28,14 +28,14 @@ local function at(help, follows)
   return { name = "at", type = "point", default = { 0, 0, 0 }, follows = follows, help = help }
 end
 
-local datum = { name = "datum", type = "feature", optional = true, help = "A datum to use instead." }
+local datum = { name = "datum", type = "feature", advanced = true, optional = true, help = "A datum to use instead." }
 
 transform("move", "Moves a body.", {
-  { name = "by", type = "vector", default = { 0, 0, 0 }, help = "Along x, y and z." },
+  { name = "by", type = "vector", handle = "along", default = { 0, 0, 0 }, help = "Along x, y and z." },
 }, function(p) return { by = p.by } end)
 
 transform("rotate", "Turns a body about an axis.", {
-  { name = "angle", type = "angle", default = 90, help = "By the right-hand rule." },
+  { name = "angle", type = "angle", handle = "turn", default = 90, help = "By the right-hand rule." },
   { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
   at("A point on the axis.", "axis"),
   datum,
@@ -45,7 +45,7 @@ transform("rotate", "Turns a body about an axis.", {
 end)
 
 transform("mirror", "Mirrors a body in a plane.", {
-  { name = "normal", type = "direction", default = "x", help = "The normal of the plane." },
+  { name = "normal", type = "direction", only = { "plane" }, default = "x", help = "The normal of the plane." },
   at("A point on the plane.", "normal"),
   datum,
 }, function(p)
@@ -56,10 +56,10 @@ end)
 transform("scale", "Scales a body, evenly or by a factor along each axis.", {
   { name = "factor", type = "number", default = 2, positive = true, help = "The new size over the old." },
   at("The point that stays in place."),
-  { name = "x", type = "number", optional = true, positive = true,
+  { name = "x", type = "number", advanced = true, optional = true, positive = true,
     help = "A factor along x. With any of x, y and z, those left out are 1, and the even factor is not used." },
-  { name = "y", type = "number", optional = true, positive = true, help = "A factor along y." },
-  { name = "z", type = "number", optional = true, positive = true, help = "A factor along z." },
+  { name = "y", type = "number", advanced = true, optional = true, positive = true, help = "A factor along y." },
+  { name = "z", type = "number", advanced = true, optional = true, positive = true, help = "A factor along z." },
 }, function(p)
   local x, y, z = p.x or 1, p.y or 1, p.z or 1
   if not (p.x or p.y or p.z) or x == y and y == z then

@@ -1,4 +1,4 @@
--- The menus, keys, toolbar and panels. A command that names a menu of its own is added after the items here.
+-- The menus, keys, workbenches and panels. A command that names a menu of its own is added after the items here.
 
 ---@param menu string
 ---@param items { [1]: string, keys: string?, divided: boolean? }[]
@@ -40,6 +40,7 @@ fill("Edit", {
   { "param.set", divided = true },
   { "param.relations" },
   { "material.set" },
+  { "unit.set" },
   { "feature.update", keys = "F5", divided = true },
   { "feature.regenerate" },
   { "window.palette", keys = "Ctrl+K", divided = true },
@@ -68,6 +69,7 @@ fill("View", {
   { "view.section", keys = "X" },
   { "view.grid", keys = "G" },
   { "tree.hide", keys = "H", divided = true },
+  { "tree.isolate", keys = "I" },
   { "window.show_all", keys = "Shift+H" },
 })
 
@@ -92,10 +94,10 @@ fill("Curve", {})
 fill("Solid", {})
 fill("Surface", {})
 fill("Modify", {
-  { "solid.pad" },
-  { "solid.pocket" },
   { "solid.hole" },
   { "solid.boss" },
+  { "solid.pad" },
+  { "solid.pocket" },
   { "solid.rib" },
   { "solid.emboss" },
   { "solid.fillet", divided = true },
@@ -105,7 +107,6 @@ fill("Modify", {
   { "solid.shell" },
   { "solid.draft" },
 })
-
 fill("Assembly", {
   { "object.part" },
   { "object.assembly" },
@@ -149,7 +150,6 @@ fill("Inspect", {
   { "measure.chamfers" },
   { "measure.pockets" },
   { "measure.walls" },
-  { "view.zebra", divided = true },
 })
 
 fill("Macro", {
@@ -159,29 +159,46 @@ fill("Macro", {
   { "feature.define", divided = true },
 })
 
-cad.ui.toolbar{ name = "file", label = "File", commands = { "file.open", "file.save", "history.undo", "history.redo" } }
-cad.ui.toolbar{ name = "sketch", label = "Sketch", commands = { "datum.plane" } }
-cad.ui.toolbar{ name = "curve", label = "Curve", commands = { "curve.polyline", "curve.circle", "curve.spline" } }
-cad.ui.toolbar{
-  name = "solid", label = "Solid",
-  commands = { "solid.box", "solid.cylinder", "solid.extrude", "solid.revolve", "solid.sweep", "solid.loft" },
-}
-cad.ui.toolbar{ name = "surface", label = "Surface", commands = { "surface.fill", "surface.thicken" } }
-cad.ui.toolbar{
-  name = "modify", label = "Modify",
-  commands = { "solid.pad", "solid.pocket", "solid.hole", "solid.fillet", "solid.chamfer", "solid.unite", "solid.cut" },
-}
-cad.ui.toolbar{ name = "assembly", label = "Assembly",
-  commands = { "object.part", "object.assembly", "object.place", "object.mate" } }
-cad.ui.toolbar{ name = "drawing", label = "Drawing", commands = {} }
-cad.ui.toolbar{ name = "machining", label = "Machining", commands = {} }
-cad.ui.toolbar{ name = "analysis", label = "Analysis", commands = {} }
-cad.ui.toolbar{ name = "picture", label = "Picture", commands = {} }
-cad.ui.toolbar{ name = "inspect", label = "Inspect", commands = { "measure.shape", "view.section" } }
+fill("Help", { { "window.help", keys = "F1" }, { "window.keys" }, { "window.about", divided = true } })
 
-cad.ui.panel{ name = "objects", label = "Objects", side = "left", size = 260, order = -4 }
-cad.ui.panel{ name = "features", label = "Features", side = "left", order = -3 }
-cad.ui.panel{ name = "bodies", label = "Bodies", side = "left", order = -2 }
+for _, label in ipairs{ "Part", "Assembly", "Drawing", "Machining", "Analysis", "Render" } do
+  cad.ui.workbench{ name = label:lower(), label = label }
+end
+
+---@param workbench string|string[]
+---@param name string
+---@param menu string Its last word is the label.
+---@param commands string[]
+local function toolbar(workbench, name, menu, commands)
+  cad.ui.toolbar{ workbench = workbench, name = name, label = menu:match("[^/]*$"), menu = menu, commands = commands }
+end
+
+cad.ui.toolbar{ name = "file", label = "File", quick = true,
+  commands = { "file.open", "file.save", "history.undo", "history.redo" } }
+toolbar("part", "sketch", "Sketch", { "datum.plane" })
+toolbar("part", "solid", "Solid", { "solid.extrude", "solid.revolve", "solid.sweep", "solid.loft", "solid.box" })
+toolbar("part", "modify", "Modify", {
+  "solid.hole", "solid.fillet", "solid.chamfer", "solid.shell", "solid.draft", "solid.rib", "solid.offset_faces",
+})
+toolbar("part", "pattern", "Modify/Pattern", {
+  "solid.linear_pattern", "solid.circular_pattern", "solid.mirror_pattern",
+})
+toolbar("part", "combine", "Modify/Combine", { "solid.unite", "solid.cut" })
+toolbar("part", "curve", "Curve", { "curve.polyline", "curve.spline" })
+toolbar("part", "surface", "Surface", { "surface.fill", "surface.thicken" })
+toolbar("assembly", "assembly", "Assembly", {
+  "object.part", "object.assembly", "object.place", "object.mate", "object.bom",
+})
+toolbar("assembly", "fasteners", "Solid/Standard parts", { "standard.bolt", "standard.nut", "standard.washer" })
+-- The plugins fill these, which only have their places here.
+for _, name in ipairs{ "drawing", "machining", "analysis", "picture" } do
+  cad.ui.toolbar{ name = name, commands = {} }
+end
+toolbar({ "part", "assembly" }, "inspect", "Inspect", { "measure.shape", "view.section" })
+
+cad.ui.panel{ name = "objects", label = "Objects", side = "left", shown = false, order = -4 }
+cad.ui.panel{ name = "features", label = "Model", side = "left", size = 260, order = -3 }
+cad.ui.panel{ name = "bodies", label = "Bodies", side = "left", shown = false, order = -2 }
 cad.ui.panel{ name = "parameters", label = "Parameters", order = -3 }
 cad.ui.panel{ name = "console", label = "Console", side = "bottom", shown = false, order = -2 }
 cad.ui.panel{ name = "messages", label = "Messages", side = "bottom", shown = false, order = -1 }

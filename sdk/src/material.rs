@@ -32,6 +32,10 @@ pub struct Material {
     pub machining: Option<String>,
     /// The preset that gives its look.
     pub appearance: Option<String>,
+    /// Its color in the window.
+    pub color: Option<crate::display::Color>,
+    /// Whether it shines as a metal there.
+    pub metallic: Option<bool>,
     /// What a later host has added, or a user has misspelled.
     #[serde(flatten)]
     others: Map,

@@ -70,6 +70,20 @@ pub struct Event {
     pub target: DVec3,
     /// Where the eye is, or would be if the view had perspective.
     pub eye: DVec3,
+    pub snap: Option<Snap>,
+}
+
+/// The edge or the vertex that the cursor is on. At the center of a round edge, it is that edge.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Snap {
+    /// As a selection.
+    pub item: Value,
+    /// The end, center or midpoint that is within reach, or else the nearest place on the edge.
+    pub point: DVec3,
+    /// The ends of each segment that the edge is drawn with. A vertex has none.
+    pub segments: Vec<[DVec3; 2]>,
 }
 
 /// A line to type over, in the view.
@@ -113,6 +127,8 @@ pub struct Reply {
     pub call: Option<Call>,
     /// It stays open until the user leaves it.
     pub field: Option<Field>,
+    /// A field that opens only if the user begins to type a number. Its text is then the hint of what to type.
+    pub typing: Option<Field>,
     pub look: Option<Sight>,
     /// Whether the marks take the place of the model and its overlays.
     pub alone: bool,

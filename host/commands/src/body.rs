@@ -6,12 +6,13 @@ use keryx_kernel::{FlatCurves, ShapeKind};
 use keryx_monitor::Registry;
 use keryx_regen::{Builder, Reader};
 use keryx_sdk::geometry::Plane;
-use keryx_sdk::{Command, Floats, Id, Indices, Result, ShapeHandle, bail, ensure};
+use keryx_sdk::{Command, Floats, Id, Indices, Params, Result, ShapeHandle, bail, ensure};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.step(add)?;
     registry.step(curves)?;
+    registry.model_query(shape_of_curves)?;
     registry.step(replace)?;
     registry.step(consume)?;
     registry.step(use_curves)?;
@@ -38,6 +39,22 @@ fn add(builder: &Builder, BodyAdd { shape, key }: BodyAdd) -> Result<Id> {
 #[derive(Command, Deserialize)]
 #[command(id = "body.curves", kind = Step, output = Id)]
 struct BodyCurves {
+    #[param(flatten)]
+    #[serde(flatten)]
+    curves: Curves,
+}
+
+/// The same curves as body.curves makes, as a shape.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.curves", kind = Step, output = ShapeHandle)]
+struct ShapeCurves {
+    #[param(flatten)]
+    #[serde(flatten)]
+    curves: Curves,
+}
+
+#[derive(Params, Deserialize)]
+struct Curves {
     /// Its origin, x and normal.
     #[param(Any)]
     plane: Plane,
@@ -53,32 +70,27 @@ struct BodyCurves {
     keys: Indices,
 }
 
-fn curves(
-    builder: &Builder,
-    BodyCurves {
-        plane,
-        points,
-        counts,
-        keys,
-    }: BodyCurves,
-) -> Result<Id> {
-    let (points, []) = points.as_chunks::<2>() else {
-        bail!("points: expected two numbers for each")
-    };
-    let (stamp, points) = (
-        builder.stamp("curves"),
-        points.iter().map(|&point| point.into()).collect(),
-    );
-    builder.add_unbuilt_body(
-        &FlatCurves {
-            stamp,
-            plane,
-            points,
-            counts: counts.to_vec(),
-            keys: keys.to_vec(),
-        }
-        .to_bytes()?,
-    )
+impl Curves {
+    fn flat(self, reader: &Reader) -> Result<FlatCurves> {
+        let (points, []) = self.points.as_chunks::<2>() else {
+            bail!("points: expected two numbers for each")
+        };
+        Ok(FlatCurves {
+            stamp: reader.stamp("curves"),
+            plane: self.plane,
+            points: points.iter().map(|&point| point.into()).collect(),
+            counts: self.counts.to_vec(),
+            keys: self.keys.to_vec(),
+        })
+    }
+}
+
+fn curves(builder: &Builder, BodyCurves { curves }: BodyCurves) -> Result<Id> {
+    builder.add_unbuilt_body(&curves.flat(builder)?.to_bytes()?)
+}
+
+fn shape_of_curves(reader: &Reader, ShapeCurves { curves }: ShapeCurves) -> Result<ShapeHandle> {
+    Ok(reader.hold(curves.flat(reader)?.build()?))
 }
 
 /// Gives a body a new shape, and returns the body.

@@ -298,7 +298,7 @@ fn suppress(
 
 /// Brings back a suppressed feature.
 #[derive(Command, Deserialize)]
-#[command(id = "feature.resume", label = "Resume", output = Regenerated)]
+#[command(id = "feature.resume", label = "Unsuppress", output = Regenerated)]
 struct FeatureResume {
     /// The feature, or its name.
     #[param(Feature)]

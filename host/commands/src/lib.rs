@@ -15,6 +15,7 @@ mod flatten;
 mod geometry;
 mod group;
 mod inspect;
+mod labels;
 mod link;
 mod mass;
 mod material;
@@ -43,13 +44,16 @@ mod size;
 mod sweep;
 mod table;
 mod ui;
+mod units;
 mod user_feature;
 
 pub use crate::feature::{FeatureRow, feature_row, feature_rows, status_name, watched};
 pub use crate::group::{are_hidden, join_group};
 pub use crate::link::refresh_links;
+pub use crate::material::Finishes;
 pub use crate::measure::{Measures, measure_bodies, texts_of};
 pub use crate::parameters::{evaluate_parameters, parameter_rows};
+pub use crate::units::unit_of;
 
 pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()> {
     let areas = [
@@ -69,6 +73,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         mass::register,
         inspect::register,
         bands::register,
+        labels::register,
         link::register,
         material::register,
         measure::register,
@@ -94,6 +99,7 @@ pub fn register(registry: &mut keryx_monitor::Registry) -> keryx_sdk::Result<()>
         sweep::register,
         table::register,
         ui::register,
+        units::register,
         user_feature::register,
     ];
     areas

@@ -1,8 +1,9 @@
 //! `cad.material`: the one library that mass, analysis, feeds and pictures all go by.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_database::model::{Feature, Object};
+use keryx_database::model::{Attribute, Feature, Object, Record};
 use keryx_extensions::parse_toml;
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::Reader;
@@ -188,4 +189,23 @@ pub fn body_materials(reader: &Reader, part: Id) -> Result<Option<String>> {
         }
     }
     Ok(Some(names.join(", ")))
+}
+
+/// Finds the materials of many bodies. The library is read when the first of them has one.
+#[derive(Default)]
+pub struct Finishes {
+    library: OnceCell<Option<Library>>,
+}
+
+impl Finishes {
+    pub fn material_of(&self, monitor: &Monitor, body: Id) -> Option<&Material> {
+        monitor
+            .workspace()
+            .named(Attribute::KIND, "material")
+            .next()?;
+        let name = attribute_of_body(monitor, body, "material").ok()?;
+        let name = name.as_text()?;
+        let library = self.library.get_or_init(|| Library::open(monitor).ok());
+        library.as_ref()?.meant(name).ok()
+    }
 }

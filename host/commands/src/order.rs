@@ -5,13 +5,14 @@ use std::collections::BTreeSet;
 use keryx_database::model::{Feature, ROLLED_BACK};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope};
-use keryx_sdk::{Command, Id, Result, bail, ensure};
+use keryx_sdk::{Command, Id, Kind, Result, Value, bail, ensure};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(reorder)?;
     registry.action(roll_back)?;
     registry.action(step_by)?;
+    registry.session_query(ask_before)?;
     registry.action(defer)?;
     registry.action(record)
 }
@@ -123,16 +124,33 @@ struct FeatureMove {
     /// It goes to the end if this is left out.
     #[param(Feature)]
     before: Option<Id>,
+    /// Others that go with it, such as its sketch. They keep their order.
+    #[param(Features, advanced)]
+    with: Option<Vec<Id>>,
 }
 
-fn reorder(monitor: &Monitor, FeatureMove { feature, before }: FeatureMove) -> Result<Regenerated> {
-    ensure!(before != Some(feature), "a feature cannot go before itself");
+fn reorder(
+    monitor: &Monitor,
+    FeatureMove {
+        feature,
+        before,
+        with,
+    }: FeatureMove,
+) -> Result<Regenerated> {
+    let mut moved = with.unwrap_or_default();
+    moved.push(feature);
+    moved.sort_by_key(|&id| monitor.workspace().order_of(id));
+    moved.dedup();
+    ensure!(
+        before.is_none_or(|next| !moved.contains(&next)),
+        "a feature cannot go before itself"
+    );
     ensure!(
         !monitor.workspace().root()?.deferred,
         "regeneration is deferred"
     );
     let failures = monitor.failures()?;
-    let forced = put_before(monitor, &[feature], before)?;
+    let forced = put_before(monitor, &moved, before)?;
     without_new_failures(monitor, feature, &failures, &forced)
 }
 
@@ -189,5 +207,37 @@ fn step_by(monitor: &Monitor, FeatureStep { by }: FeatureStep) -> Result<Regener
             .take_while(|&&id| Some(id) != first)
             .count()
             .saturating_add_signed(by)
+    })
+}
+
+/// Returns what a query finds on the bodies as they were just before a feature.
+#[derive(Command, Deserialize)]
+#[command(id = "feature.ask_before", kind = Query, label = "Ask before a feature", output = Value)]
+struct AskBefore {
+    /// The feature, or its name.
+    #[param(Feature)]
+    feature: Id,
+    /// The query's id.
+    #[param(Text)]
+    query: String,
+    /// Its arguments.
+    #[param(Any)]
+    args: Option<Value>,
+}
+
+fn ask_before(
+    monitor: &Monitor,
+    AskBefore {
+        feature,
+        query,
+        args,
+    }: AskBefore,
+) -> Result<Value> {
+    ensure!(
+        monitor.command(&query)?.spec.kind == Kind::Query,
+        "{query} is not a query"
+    );
+    monitor.before(Some(feature), || {
+        monitor.call(&query, args.unwrap_or_default())
     })
 }

@@ -9,6 +9,7 @@ use keryx_assembly::{
 use keryx_database::model::{Instance, Mate, Object, PLACES, Placement, Record, Turn};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope, Selected, check_rigid, is_reference, numbered_name};
+use keryx_sdk::handle::Grip;
 use keryx_sdk::{Command, Context, Id, Result, Value, bail, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
@@ -118,7 +119,7 @@ fn formulas_of(placement: &Placement) -> Value {
 
 /// Puts an instance of an object into an assembly.
 #[derive(Command, Deserialize)]
-#[command(id = "object.place", label = "Place", output = Id)]
+#[command(id = "object.place", label = "Place", output = Id, preview = true)]
 struct ObjectPlace {
     /// A part or an assembly, or its name.
     #[param(Object)]
@@ -127,7 +128,7 @@ struct ObjectPlace {
     #[param(Object)]
     into: Option<Id>,
     /// Where the object's origin goes.
-    #[param(Any, default = [0, 0, 0])]
+    #[param(Any, default = [0, 0, 0], unit = "mm", handle = Grip::Along)]
     at: Value,
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
@@ -136,7 +137,7 @@ struct ObjectPlace {
     #[param(Angle, as_written)]
     angle: Option<Value>,
     /// From cad.transform, in place of the turn.
-    #[param(Any)]
+    #[param(Any, advanced, label = "Transform")]
     matrix: Option<[f64; 12]>,
     /// Its name.
     #[param(Text)]
@@ -188,13 +189,13 @@ fn place(
 
 /// Puts an instance elsewhere, as far as its mates allow. Without an angle or a matrix, it stays turned as it is.
 #[derive(Command, Deserialize)]
-#[command(id = "object.move", label = "Move instance", output = Regenerated)]
+#[command(id = "object.move", label = "Move instance", preview = true, output = Regenerated)]
 struct ObjectMove {
     /// An instance in an assembly.
     #[param(Element)]
     placement: Id,
     /// Where the object's origin goes.
-    #[param(Any, default = [0, 0, 0])]
+    #[param(Any, default = [0, 0, 0], unit = "mm", handle = Grip::Along)]
     at: Value,
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
@@ -203,7 +204,7 @@ struct ObjectMove {
     #[param(Angle, as_written)]
     angle: Option<Value>,
     /// From cad.transform, in place of the turn.
-    #[param(Any)]
+    #[param(Any, advanced, label = "Transform")]
     matrix: Option<[f64; 12]>,
 }
 
@@ -244,7 +245,7 @@ struct ObjectMate {
     #[param(Faces, only = ["plane", "cylinder", "cone"], range(1.0, 1.0))]
     to: [Selected; 1],
     /// The gap between flat faces.
-    #[param(Expression, default = 0)]
+    #[param(Expression, default = 0, unit = "mm")]
     offset: String,
     /// Whether flat faces look the same way, or an axis lies the other way round.
     #[param(Boolean, default = false)]

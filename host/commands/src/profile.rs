@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(normal)?;
+    registry.model_query(middle)?;
     registry.model_query(outline)?;
     registry.model_query(thin)?;
     registry.model_query(regions)?;
@@ -98,4 +99,17 @@ struct ShapeEmboss {
 fn emboss(reader: &Reader, args: ShapeEmboss) -> Result<ShapeHandle> {
     let (profile, (_, body, faces)) = (reader.profile(args.shape)?, reader.located(&args.face[0])?);
     Ok(reader.hold(profile.embossed_on(&body, faces[0], args.height, reader.stamp("emboss"))?))
+}
+
+/// Returns the middle of the box around a shape.
+#[derive(Command, Deserialize)]
+#[command(id = "shape.middle", kind = Step, output = DVec3)]
+struct ShapeMiddle {
+    /// Any shape.
+    #[param(Shape)]
+    shape: ShapeHandle,
+}
+
+fn middle(reader: &Reader, ShapeMiddle { shape }: ShapeMiddle) -> Result<DVec3> {
+    Ok(reader.held(shape)?.shape.quick_bounds()?.center())
 }

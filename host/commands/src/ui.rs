@@ -2,13 +2,18 @@
 
 use keryx_formula::suggestion;
 use keryx_monitor::{Arrangement, Monitor, PaneChange, Registry};
-use keryx_protocol::interface::{MenuItem, OWN_PANELS, Pane, Side, Toolbar};
-use keryx_sdk::{Command, Result, ensure};
+use keryx_protocol::interface::{
+    CONTEXTS, ContextItem, MenuItem, OWN_PANELS, Pane, Side, Toolbar, Workbench,
+};
+use keryx_scene::{EDGE_GEOMETRIES, FACE_GEOMETRIES};
+use keryx_sdk::{Command, Context, Result, Value, ensure, from_value, title};
 use serde::Deserialize;
 
 pub fn register(registry: &mut Registry) -> Result<()> {
     registry.action(menu)?;
+    registry.action(workbench)?;
     registry.action(toolbar)?;
+    registry.action(context)?;
     registry.action(shortcut)?;
     registry.action(invoke)?;
     registry.action(panel)?;
@@ -80,24 +85,95 @@ struct UiToolbar {
     /// A feature's command. It is then shown only in that feature's editor.
     #[param(Text)]
     within: Option<String>,
+    /// The name of the workbench that shows it, or a list of them. A new toolbar with none is in all.
+    #[param(Any)]
+    workbench: Option<Value>,
+    /// A menu, such as Modify, that its label opens. That menu leaves the menu bar.
+    #[param(Text)]
+    menu: Option<String>,
+    /// Whether it goes beside the menu bar, in small icons.
+    #[param(Boolean, default = false)]
+    quick: bool,
+}
+
+/// One text, or a list of them.
+fn texts(value: Value) -> Result<Vec<String>> {
+    match value {
+        Value::Nil => Ok(Vec::new()),
+        Value::Text(text) => Ok(vec![text]),
+        list => from_value(list),
+    }
 }
 
 fn toolbar(monitor: &Monitor, args: UiToolbar) -> Result<()> {
-    let UiToolbar {
-        name,
-        label,
-        commands,
-        within,
-    } = args;
-    arrange(
-        monitor,
-        Arrangement::Toolbar(Toolbar {
-            name,
-            label: label.unwrap_or_default(),
-            commands,
-            within,
-        }),
-    )
+    let toolbar = Toolbar {
+        name: args.name,
+        label: args.label.unwrap_or_default(),
+        commands: args.commands,
+        within: args.within,
+        workbenches: texts(args.workbench.unwrap_or_default()).context("workbench")?,
+        menu: args.menu,
+        quick: args.quick,
+    };
+    arrange(monitor, Arrangement::Toolbar(toolbar))
+}
+
+/// Adds a tab. It is shown once a toolbar names it.
+#[derive(Command, Deserialize)]
+#[command(id = "ui.workbench", kind = Declaration)]
+struct UiWorkbench {
+    /// Declaring the same name again changes it.
+    #[param(Text)]
+    name: String,
+    /// What the user sees.
+    #[param(Text)]
+    label: Option<String>,
+}
+
+fn workbench(monitor: &Monitor, UiWorkbench { name, label }: UiWorkbench) -> Result<()> {
+    let label = label.unwrap_or_else(|| title(&name));
+    arrange(monitor, Arrangement::Workbench(Workbench { name, label }))
+}
+
+/// Adds an item to what a right-click in the view offers.
+#[derive(Command, Deserialize)]
+#[command(id = "ui.context", kind = Declaration)]
+struct UiContext {
+    /// The command's id. Declaring the same one again changes its item.
+    #[param(Text)]
+    command: String,
+    /// What it is offered on, or a list: face, edge, vertex, instance, region, datum, nothing, or a geometry such as plane.
+    #[param(Any)]
+    on: Value,
+    /// What the user sees.
+    #[param(Text)]
+    label: Option<String>,
+    /// A query that returns whether the selection suits it.
+    #[param(Text)]
+    when: Option<String>,
+    /// Whether a selected face gets an arrow, a drag of which begins the command and sets its first length.
+    #[param(Boolean, default = false)]
+    pull: bool,
+}
+
+fn context(monitor: &Monitor, args: UiContext) -> Result<()> {
+    let on = texts(args.on).context("on")?;
+    let known = [&CONTEXTS[..], &FACE_GEOMETRIES, &EDGE_GEOMETRIES[..3]].concat();
+    for name in &on {
+        ensure!(
+            known.contains(&name.as_str()),
+            "on: expected one of {}, not {name}",
+            known.join(", ")
+        );
+    }
+    let item = ContextItem {
+        command: args.command,
+        label: args.label,
+        on,
+        when: args.when,
+        pull: args.pull,
+    };
+    arrange(monitor, Arrangement::Context(item))
 }
 
 /// Gives keys a command.

@@ -37,25 +37,25 @@ pub struct Export {
     #[param(Subjects)]
     of: Option<Vec<Id>>,
     /// The file's unit of length.
-    #[param(Choice, choices = &UNITS)]
+    #[param(Choice, choices = &UNITS, placeholder = "Millimeters")]
     unit: Option<String>,
     /// For a format of triangles, how far they may stray from the faces.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     tolerance: Option<f64>,
     /// Which version or profile of the format, such as ap242, surfaces or r12.
-    #[param(Text)]
+    #[param(Text, advanced)]
     variant: Option<String>,
     /// Whether a DXF file is binary.
-    #[param(Boolean, default = false)]
+    #[param(Boolean, default = false, advanced)]
     binary: bool,
     /// Whether each part of a STEP assembly has a file of its own.
-    #[param(Boolean, default = false)]
+    #[param(Boolean, default = false, advanced)]
     split: bool,
     /// Whether to read the file back, and compare it with the model.
-    #[param(Boolean, default = false)]
+    #[param(Boolean, default = false, advanced)]
     verify: bool,
     /// Whether the datums and tolerances on the model are written, in a format that holds them.
-    #[param(Boolean, default = true, label = "PMI")]
+    #[param(Boolean, default = true, label = "PMI", advanced)]
     pmi: Option<bool>,
 }
 

@@ -25,25 +25,25 @@ pub struct Import {
     #[param(InputFile)]
     pub path: PathBuf,
     /// The unit of length of a file that names none, or the wrong one.
-    #[param(Choice, choices = &UNITS)]
+    #[param(Choice, choices = &UNITS, placeholder = "As the file says")]
     pub unit: Option<String>,
     /// What is smaller is dropped, and gaps of ten times this are closed.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     pub tolerance: Option<f64>,
     /// Whether blocks and assemblies are kept, or come as one part.
     #[param(Choice, choices = ["keep", "explode"])]
     pub structure: Option<String>,
     /// Whether the views of an IGES drawing look at one model, or are each a flat part.
-    #[param(Choice, choices = ["3d", "2d"])]
+    #[param(Choice, choices = ["3d", "2d"], advanced)]
     pub views: Option<String>,
     /// That of its text, such as shift_jis, if the guess is wrong.
-    #[param(Text)]
+    #[param(Text, advanced)]
     pub encoding: Option<String>,
     /// A further folder in which to look for the files that it refers to.
-    #[param(Text)]
+    #[param(Text, advanced)]
     pub search: Option<String>,
     /// Whether to check the volumes, areas and centroids that the file claims.
-    #[param(Boolean, default = false)]
+    #[param(Boolean, default = false, advanced)]
     pub verify: bool,
 }
 

@@ -79,7 +79,7 @@ impl FlatCurves {
             .map(|()| bytes)
     }
 
-    pub(crate) fn build(&self) -> Result<Named> {
+    pub fn build(&self) -> Result<Named> {
         self.check()?;
         // One vertex for all the ends that are too near each other to tell apart.
         let (mut vertices, mut strokes, mut poles) =

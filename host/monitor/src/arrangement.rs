@@ -1,13 +1,15 @@
 //! What a script or a plugin can declare of the window.
 
-use keryx_protocol::interface::{MenuItem, Side, Toolbar};
+use keryx_protocol::interface::{ContextItem, MenuItem, Side, Toolbar, Workbench};
 use serde::Deserialize;
 
 pub enum Arrangement {
     Menu(MenuItem),
     /// Takes away one command's item, or with no command, the whole menu.
     HideMenu(MenuItem),
+    Workbench(Workbench),
     Toolbar(Toolbar),
+    Context(ContextItem),
     Shortcut(String, String),
     Panel(PaneChange),
     Overlay(PaneChange),

@@ -1,10 +1,10 @@
 //! The window's layout, put together from what each script and plugin has declared.
 
-use keryx_protocol::interface::{Layout, MenuItem, Pane};
+use keryx_protocol::interface::{Layout, MenuItem, Pane, Toolbar};
+use keryx_sdk::title;
 
 use crate::arrangement::{Arrangement, PaneChange};
 use crate::registry::{Registry, Slot};
-use crate::specs::title;
 
 fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
     let at = panes
@@ -34,6 +34,22 @@ fn change(panes: &mut Vec<Pane>, change: &PaneChange) {
     pane.order = change.order.unwrap_or(pane.order);
 }
 
+/// A toolbar that is declared again keeps its place, and its workbenches and menu unless others are given.
+fn declare_toolbar(toolbars: &mut Vec<Toolbar>, declared: &Toolbar) {
+    let Some(earlier) = toolbars
+        .iter_mut()
+        .find(|other| other.name == declared.name)
+    else {
+        return toolbars.push(declared.clone());
+    };
+    let before = std::mem::replace(earlier, declared.clone());
+    if declared.workbenches.is_empty() {
+        earlier.workbenches = before.workbenches;
+        earlier.quick |= before.quick;
+    }
+    earlier.menu = declared.menu.clone().or(before.menu);
+}
+
 fn hides(hidden: &MenuItem, item: &MenuItem) -> bool {
     let is_under = item
         .menu
@@ -53,7 +69,12 @@ impl<M> Registry<M> {
             Arrangement::Panel(pane) | Arrangement::Overlay(pane) => {
                 pane.command.iter().cloned().collect()
             }
-            Arrangement::HideMenu(_) => Vec::new(),
+            Arrangement::Context(item) => [&item.command]
+                .into_iter()
+                .chain(&item.when)
+                .cloned()
+                .collect(),
+            Arrangement::HideMenu(_) | Arrangement::Workbench(_) => Vec::new(),
         };
         let is_engines = |id: &String| {
             !id.is_empty()
@@ -79,10 +100,10 @@ impl<M> Registry<M> {
                     ..MenuItem::default()
                 };
                 let is_placed = |item: &MenuItem| {
-                    let is_same = |placed: &MenuItem| {
-                        placed.menu == item.menu && placed.command == item.command
-                    };
-                    layout.menu.iter().any(is_same)
+                    layout
+                        .menu
+                        .iter()
+                        .any(|placed| placed.menu == item.menu && placed.command == item.command)
                 };
                 let unplaced = spec.menu.clone().map(item).filter(|item| !is_placed(item));
                 layout.menu.extend(unplaced);
@@ -94,15 +115,20 @@ impl<M> Registry<M> {
                     Arrangement::HideMenu(hidden) => {
                         layout.menu.retain(|item| !hides(hidden, item))
                     }
-                    Arrangement::Toolbar(bar) => {
+                    Arrangement::Toolbar(bar) => declare_toolbar(&mut layout.toolbars, bar),
+                    Arrangement::Workbench(workbench) => {
                         match layout
-                            .toolbars
+                            .workbenches
                             .iter_mut()
-                            .find(|other| other.name == bar.name)
+                            .find(|other| other.name == workbench.name)
                         {
-                            Some(earlier) => earlier.clone_from(bar),
-                            None => layout.toolbars.push(bar.clone()),
+                            Some(earlier) => earlier.clone_from(workbench),
+                            None => layout.workbenches.push(workbench.clone()),
                         }
+                    }
+                    Arrangement::Context(item) => {
+                        layout.context.retain(|other| other.command != item.command);
+                        layout.context.push(item.clone());
                     }
                     Arrangement::Shortcut(keys, command) => {
                         layout.shortcuts.push((keys.clone(), command.clone()))
@@ -113,6 +139,12 @@ impl<M> Registry<M> {
             }
         }
         layout.toolbars.retain(|bar| !bar.commands.is_empty());
+        let toolbars = &layout.toolbars;
+        layout.workbenches.retain(|workbench| {
+            toolbars
+                .iter()
+                .any(|bar| bar.workbenches.contains(&workbench.name))
+        });
         layout.panels.sort_by_key(|panel| panel.order);
         layout
     }

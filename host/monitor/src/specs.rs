@@ -2,23 +2,13 @@
 
 use keryx_formula::is_identifier;
 use keryx_scene::{EDGE_GEOMETRIES, FACE_GEOMETRIES};
-use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure};
+use keryx_sdk::{CommandSpec, Kind, ParamSpec, ParamType, Result, ensure, title};
 
 /// The flag that a command with a stamp gains.
 pub const KEEP: &str = "keep";
 
 /// These are functions and libraries under `cad`, so they cannot also be areas.
 const RESERVED_AREAS: [&str; 4] = ["command", "on", "transform", "vector"];
-
-pub fn title(identifier: &str) -> String {
-    let mut letters = identifier.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .collect::<String>()
-        + &letters.as_str().replace('_', " ")
-}
 
 /// Checks a declaration, and fills in what it may leave out.
 pub fn complete(spec: &mut CommandSpec) -> Result<()> {
@@ -39,8 +29,11 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             spec.params.iter().all(|param| param.name != "name"),
             "a feature has its own parameter called name"
         );
-        spec.params
-            .push(ParamSpec::new("name", ParamType::Text, "A name for the feature.").optional());
+        spec.params.push(
+            ParamSpec::new("name", ParamType::Text, "A name for the feature.")
+                .optional()
+                .advanced(),
+        );
     }
     if spec.kind == Kind::Tool {
         spec.params.push(ParamSpec::new(
@@ -97,6 +90,7 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
         let geometries: &[&str] = match param.param_type {
             ParamType::Faces => &FACE_GEOMETRIES,
             ParamType::Edges => &EDGE_GEOMETRIES,
+            ParamType::Direction => &["plane"],
             _ => &[],
         };
         for geometry in param
@@ -124,6 +118,20 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
             ensure!(
                 other != name && spec.params.iter().any(|known| known.name == *other),
                 "{name} depends on {other}, which is not another parameter"
+            );
+        }
+        for choice in param.choice_labels.keys() {
+            ensure!(
+                param.choices.contains(choice),
+                "{name}: {choice} has a label, but is not one of its choices"
+            );
+        }
+        if let Some(profile) = &param.regions_of {
+            let is_profile =
+                |other: &ParamSpec| other.name == *profile && other.param_type == ParamType::Body;
+            ensure!(
+                spec.params.iter().any(is_profile),
+                "{name}: {profile} is not a body parameter"
             );
         }
         if let Some(replaced) = &param.replaces {

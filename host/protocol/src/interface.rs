@@ -16,7 +16,9 @@ pub const OWN_PANELS: [&str; 6] = [
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
     pub menu: Vec<MenuItem>,
+    pub workbenches: Vec<Workbench>,
     pub toolbars: Vec<Toolbar>,
+    pub context: Vec<ContextItem>,
     /// Keys such as `Ctrl+Shift+S` and their commands. Of two for the same keys, the later counts; it may be empty.
     pub shortcuts: Vec<(String, String)>,
     pub panels: Vec<Pane>,
@@ -42,6 +44,36 @@ pub struct Toolbar {
     pub commands: Vec<String>,
     /// The command of the features in whose editor it is shown.
     pub within: Option<String>,
+    /// With none, it is in all of them.
+    pub workbenches: Vec<String>,
+    /// The menu that its label opens, which is then not in the menu bar.
+    pub menu: Option<String>,
+    /// Whether it is beside the menu bar, in small icons.
+    pub quick: bool,
+}
+
+/// A tab, which has toolbars of its own.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Workbench {
+    pub name: String,
+    pub label: String,
+}
+
+/// What a right-click can be on, besides the geometries of faces and edges.
+pub const CONTEXTS: [&str; 7] = [
+    "face", "edge", "vertex", "instance", "region", "datum", "nothing",
+];
+
+/// What a right-click in the view offers.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct ContextItem {
+    pub command: String,
+    pub label: Option<String>,
+    pub on: Vec<String>,
+    /// A query that tells whether the selection suits it.
+    pub when: Option<String>,
+    /// Whether an arrow on a selected face begins it.
+    pub pull: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -101,6 +133,9 @@ pub struct Theme {
     pub hovered: Color,
     pub chosen: Color,
     pub preview: Color,
+    pub removed: Color,
     pub grid: Color,
     pub section: Color,
+    /// For the parts of an assembly that have neither a color nor a material.
+    pub parts: Vec<Color>,
 }

@@ -4,3 +4,4 @@ pub mod interface;
 pub mod journal;
 pub mod messages;
 pub mod phrases;
+pub mod units;

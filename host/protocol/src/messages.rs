@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
+use keryx_sdk::geometry::Plane;
+use keryx_sdk::handle::{Handle, Motion};
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Error, Id, Map, Value};
 use serde::de::DeserializeOwned;
@@ -12,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::interface::{Layout, Theme};
 use crate::phrases::Phrases;
+use crate::units::Unit;
 use keryx_scene::{Batch, Figure, Pick};
 
 /// The engine answers each request with any number of events, and then one `Event::Done`.
@@ -30,6 +33,22 @@ pub enum Request {
         command: String,
         args: Value,
     },
+    /// The same, only to learn whether it would be refused.
+    Trial {
+        command: String,
+        args: Value,
+    },
+    /// Answers with what the command's `suggest` query makes of these arguments.
+    Suggest {
+        command: String,
+        args: Map,
+    },
+    /// Shows the model as it is just before a feature whose editor is open, or with none, whole.
+    Enter(Option<Id>),
+    /// Answers with the regions of a sketch.
+    Regions(Id),
+    /// Answers with those `when` queries of the context menu that hold for the selection.
+    Suitability,
     /// Answers with a [`FeaturePoint`] for each point that a feature owns, as a sketch does.
     ListPoints(Id),
     /// Runs a line of the console, and answers with what there is to show.
@@ -57,10 +76,10 @@ pub enum Event {
     Figures(Option<String>, Vec<Figure>),
     Panel(String, Vec<Widget>),
     Selection(Vec<Pick>),
-    /// The faces and the dimensions of the feature that is selected in the tree.
-    Focus(Vec<Pick>, Vec<Dimension>),
+    /// The dimensions of the feature that is selected in the tree.
+    Focus(Vec<Dimension>),
     /// Of the feature that is about to be previewed.
-    Dimensions(Vec<Dimension>),
+    Dimensions(Vec<Dimension>, Vec<SetHandle>),
     /// A script has chosen a menu command.
     Invoke(String),
     Progress(f64, String),
@@ -97,10 +116,39 @@ pub struct Dimension {
     /// Such as `R`; with none, its parameter's label is shown unless it has a length to be drawn along.
     pub symbol: String,
     pub value: String,
+    /// Then that is in the workspace's unit.
+    pub is_length: bool,
     pub from: DVec3,
     pub to: DVec3,
     /// Which way the dimension line stands off from those two, if it does.
     pub aside: DVec3,
+}
+
+/// A handle, with the value that its parameter has. That of a point is 0.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SetHandle {
+    pub handle: Handle,
+    pub value: f64,
+}
+
+impl SetHandle {
+    /// Where it is taken hold of.
+    pub fn tip(&self) -> DVec3 {
+        let Handle {
+            origin,
+            direction,
+            arm,
+            ..
+        } = self.handle;
+        match self.handle.motion {
+            Motion::Linear => origin + direction * self.value,
+            Motion::Angular => {
+                origin
+                    + DQuat::from_axis_angle(direction.normalize(), self.value.to_radians()) * arm
+            }
+            _ => origin,
+        }
+    }
 }
 
 /// A feature's arguments as they were given, with picks in place of references and bodies in place of features.
@@ -151,6 +199,7 @@ pub struct Catalog {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outline {
     pub path: Option<PathBuf>,
+    pub unit: Unit,
     pub unsaved: bool,
     /// Of the workspaces that are open beside it.
     pub others_unsaved: bool,
@@ -188,6 +237,13 @@ pub struct FeatureRow {
     pub status: String,
     pub reason: Option<String>,
     pub has_body: bool,
+    /// The feature that the tree lists it under: the one that uses a sketch, or the setup or study that it is of.
+    pub parent: Option<Id>,
+    pub folder: Option<String>,
+    /// Of a datum.
+    pub plane: Option<Plane>,
+    /// Of an output.
+    pub file: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -206,6 +262,7 @@ pub struct ParameterRow {
     /// With its unit.
     pub value: String,
     pub is_text: bool,
+    pub is_length: bool,
 }
 
 pub fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Result<()> {

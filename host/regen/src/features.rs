@@ -86,8 +86,10 @@ impl Builder {
 
 impl Model {
     pub fn add_feature(&self, spec: &CommandSpec, mut args: Map) -> Result<Value> {
+        // Released scripts find features by these names.
+        let label = spec.former_label.as_ref().unwrap_or(&spec.label);
         let name = take_name(&mut args)?
-            .unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, &spec.label));
+            .unwrap_or_else(|| numbered_name(&self.workspace(), Feature::KIND, label));
         for param in &spec.params {
             if let (Some(gather), Some(given)) = (&param.gather, args.get_mut(&param.name)) {
                 let curves = self.curves_meant(given)?;

@@ -1,6 +1,7 @@
 //! What the window shows and picks from, with no GPU in sight.
 
 mod camera;
+mod change;
 mod cut;
 mod mesh;
 mod model;
@@ -10,6 +11,7 @@ mod scene;
 mod snap;
 
 pub use camera::{Camera, FOCAL_LENGTH};
+pub use change::Change;
 pub use keryx_geometry::Ray;
 pub use mesh::{
     Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Figure, InstanceKey, Mesh, MeshId,

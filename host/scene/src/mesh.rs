@@ -62,6 +62,8 @@ pub struct Edge {
     /// Where its run of segments ends. A seam has none.
     pub end: u32,
     pub middle: DVec3,
+    /// Whether the faces beside it run on smoothly.
+    pub is_tangent: bool,
     pub curve: Option<Curve>,
 }
 
@@ -76,6 +78,10 @@ pub struct Mesh {
     pub faces: Vec<PatchId>,
     /// The pieces of each round face that is split, such as the halves of a bore.
     pub split_faces: Vec<Vec<u32>>,
+    /// The edges around each face.
+    pub borders: Vec<Vec<u32>>,
+    /// The feature that made each face, or with no faces, each edge.
+    pub makers: Vec<Id>,
     pub segments: Vec<[Vec3; 2]>,
     pub edges: Vec<Edge>,
     pub vertices: Vec<DVec3>,
@@ -83,6 +89,33 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// The faces, or of a curve the edges, each with the feature that made it.
+    pub fn made(&self) -> impl Iterator<Item = (Part, Id)> {
+        let kind = if self.faces.is_empty() {
+            PartKind::Edge
+        } else {
+            PartKind::Face
+        };
+        (0..)
+            .zip(&self.makers)
+            .map(move |(index, &maker)| (Part { kind, index }, maker))
+    }
+
+    /// For an edge of a face, the later of the features that made the faces beside it.
+    pub fn maker_of(&self, part: Part) -> Option<Id> {
+        match part.kind {
+            PartKind::Vertex => None,
+            PartKind::Edge if !self.faces.is_empty() => {
+                let faces = self.borders.iter().zip(&self.makers);
+                faces
+                    .filter(|(edges, _)| edges.contains(&part.index))
+                    .map(|(_, &maker)| maker)
+                    .max()
+            }
+            _ => self.makers.get(part.index as usize).copied(),
+        }
+    }
+
     /// With the other pieces, if it is one of a split face.
     pub fn whole(&self, part: Part) -> Vec<Part> {
         let is_its =

@@ -43,12 +43,33 @@ pub struct Shown {
     pub part: Id,
     pub mesh: MeshId,
     pub color: Option<Color>,
+    /// That of its material, for when it has no other.
+    pub material_color: Option<Color>,
+    pub is_metallic: bool,
     /// Of the faces that differ from that.
     pub face_colors: Vec<(u32, Color)>,
     pub is_dashed: bool,
     pub places: Vec<Place>,
     /// Of the few that have any.
     pub instance_colors: Vec<InstanceColors>,
+}
+
+impl Shown {
+    /// With no name and no colors.
+    pub fn plain(part: Id, mesh: MeshId, places: Vec<Place>) -> Self {
+        Self {
+            name: String::new(),
+            part,
+            mesh,
+            color: None,
+            material_color: None,
+            is_metallic: false,
+            face_colors: Vec::new(),
+            is_dashed: false,
+            places,
+            instance_colors: Vec::new(),
+        }
+    }
 }
 
 /// The net effect of one command on the screen.

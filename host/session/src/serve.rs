@@ -21,6 +21,7 @@ use crate::journal::{protect_work, resume};
 use crate::present::dimensions::{dimensions, feature_dimensions};
 use crate::present::display::Display;
 use crate::present::editing::points_of;
+use crate::present::handles::{regions_of, suggestions, suitability};
 use crate::present::instances::call_on_instances;
 use crate::present::outline::{catalog, object_rows, outline};
 use crate::present::panes::Panes;
@@ -196,17 +197,29 @@ impl Server {
             }
             Request::Preview { command, args } => {
                 let edited = display.rolled_back.as_ref().map(|(feature, _)| *feature);
-                self.window.send(&Event::Dimensions(dimensions(
-                    monitor,
-                    &command,
-                    args.clone(),
-                    edited,
-                )));
+                let drivers = dimensions(monitor, &command, args.clone(), edited);
+                self.window
+                    .send(&Event::Dimensions(drivers.dimensions, drivers.handles));
                 self.window.send(&Event::Preview(cancellable(|| {
                     display.preview(monitor, &command, args)
                 })?));
                 return Ok(Value::Nil);
             }
+            Request::Trial { command, args } => {
+                return cancellable(|| {
+                    display.try_out(monitor, &command, args, |_| Ok(Value::Nil))
+                });
+            }
+            Request::Suggest { command, args } => {
+                let edited = display.rolled_back.as_ref().map(|(feature, _)| *feature);
+                return cancellable(|| suggestions(monitor, &command, args, edited));
+            }
+            Request::Enter(feature) => {
+                display.entered = feature;
+                Ok(Value::Nil)
+            }
+            Request::Regions(sketch) => return cancellable(|| regions_of(monitor, sketch)),
+            Request::Suitability => return to_value(&cancellable(|| suitability(monitor))),
             Request::Tool { command, args } => {
                 let (figures, reply) = cancellable(|| panes.use_tool(monitor, &command, args))?;
                 self.window.send(&Event::Figures(None, figures));
@@ -253,14 +266,8 @@ impl Server {
             )
         });
         if std::mem::replace(&mut self.sent.focus, focus) != focus {
-            let found = focus.map(|(id, ..)| {
-                (
-                    self.sent.display.made_by(monitor, id),
-                    feature_dimensions(monitor, id),
-                )
-            });
-            let (faces, dimensions) = found.unwrap_or_default();
-            window.send(&Event::Focus(faces, dimensions));
+            let dimensions = focus.map(|(id, ..)| feature_dimensions(monitor, id));
+            window.send(&Event::Focus(dimensions.unwrap_or_default()));
         }
         let selection = self.sent.display.selection(monitor);
         if selection != self.sent.selection {

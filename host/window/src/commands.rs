@@ -18,18 +18,22 @@ pub enum Action {
     Section,
     Grid,
     PickNext,
-    /// These four are for what is selected in the tree.
+    /// These five are for what is selected.
     Edit,
     Rename,
     Remove,
     Hide,
+    Isolate,
     ShowAll,
+    Help,
+    Keys,
+    About,
     Palette,
     Start,
     Quit,
 }
 
-pub const OWN: [(&str, &str, Action); 29] = [
+pub const WINDOW_COMMANDS: [(&str, &str, Action); 33] = [
     ("view.fit", "Fit", Action::Fit(None)),
     (
         "view.isometric",
@@ -75,6 +79,10 @@ pub const OWN: [(&str, &str, Action); 29] = [
     ("tree.rename", "Rename", Action::Rename),
     ("tree.remove", "Remove feature", Action::Remove),
     ("tree.hide", "Hide", Action::Hide),
+    ("tree.isolate", "Isolate", Action::Isolate),
+    ("window.help", "Help on the open command", Action::Help),
+    ("window.keys", "Mouse and keys", Action::Keys),
+    ("window.about", "About Keryx", Action::About),
     ("window.show_all", "Show all", Action::ShowAll),
     ("window.palette", "Find a command…", Action::Palette),
     ("window.start", "Start page", Action::Start),
@@ -82,7 +90,10 @@ pub const OWN: [(&str, &str, Action); 29] = [
 ];
 
 pub fn action(id: &str) -> Option<Action> {
-    OWN.iter().find(|own| own.0 == id).map(|own| own.2)
+    WINDOW_COMMANDS
+        .iter()
+        .find(|&&(known, ..)| known == id)
+        .map(|&(.., action)| action)
 }
 
 /// `None` for a command that is not a switch.
@@ -101,8 +112,9 @@ pub fn is_on(id: &str, view: &View) -> Option<bool> {
 pub fn label_of(mirror: &Mirror, id: &str) -> Option<(String, bool)> {
     let outline = &mirror.outline;
     let Some(spec) = mirror.spec(id) else {
-        let &(_, label, action) = OWN.iter().find(|own| own.0 == id)?;
+        let &(_, label, action) = WINDOW_COMMANDS.iter().find(|&&(known, ..)| known == id)?;
         let is_enabled = match action {
+            Action::Edit if mirror.picked_feature.is_some() => true,
             Action::Edit | Action::Remove => outline.focus.is_some_and(|id| mirror.is_feature(id)),
             Action::Rename => outline
                 .focus

@@ -1,6 +1,8 @@
 //! Choosing a file for a command's parameter.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::time::Duration;
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{self, TextEdit};
@@ -17,10 +19,17 @@ pub fn is_file(param: &ParamSpec) -> bool {
     )
 }
 
+enum Chooser {
+    BuiltIn(Box<FileDialog>),
+    /// The desktop's own, which is another process.
+    Portal(Receiver<Option<PathBuf>>),
+}
+
 pub struct Browser {
     /// The parameter that it fills.
     pub param: String,
-    dialog: FileDialog,
+    pub is_writing: bool,
+    chooser: Chooser,
     /// Given to a new file whose name has none.
     extension: Option<String>,
     wants_focus: bool,
@@ -29,7 +38,8 @@ pub struct Browser {
 pub enum Browsing {
     Open,
     Cancelled,
-    Chosen(PathBuf),
+    /// With whether the user has already agreed to replace it.
+    Chosen(PathBuf, bool),
 }
 
 /// The dialog does not give the id of its name field, which is the lowest text field in it.
@@ -67,8 +77,8 @@ fn focus_file_name(context: &egui::Context) -> Option<()> {
 /// The end of `bracket v1.2` is none.
 fn has_extension(path: &Path) -> bool {
     let end = path.extension().unwrap_or_default().to_string_lossy();
-    end.contains(|own: char| own.is_ascii_alphabetic())
-        && end.chars().all(|own| own.is_ascii_alphanumeric())
+    end.contains(|letter: char| letter.is_ascii_alphabetic())
+        && end.chars().all(|letter| letter.is_ascii_alphanumeric())
 }
 
 impl Browser {
@@ -84,59 +94,120 @@ impl Browser {
             extensions.extend((command.id == "file.open").then(|| "krx".into()));
         }
         let extension = extensions.first().filter(|_| writing).cloned();
-        let wanted = move |path: &Path| {
-            path.extension().is_some_and(|found| {
-                extensions
-                    .iter()
-                    .any(|known| found.eq_ignore_ascii_case(known))
-            })
-        };
-        let dialog = if writing {
-            FileDialog::save_file()
+        let name = extension
+            .as_ref()
+            .map(|extension| format!("{}.{extension}", mirror.title().replace('/', "_")));
+        let choose = if keryx_platform::desktop::has_portal() {
+            portal
         } else {
-            FileDialog::open_file()
+            built_in
         };
-        let mut dialog = dialog
-            .initial_path(folder)
-            .title(&tr(&command.label))
-            .open_button_text(tr("Open").into())
-            .save_button_text(tr("Save").into())
-            .cancel_button_text(tr("Cancel").into())
-            .new_folder_button_text(tr("New folder").into())
-            .new_folder_name_text(tr("New folder").into())
-            .file_label_text(tr("File name").into())
-            .show_hidden_checkbox_text(tr("Show hidden files").into())
-            .refresh_button_hover_text(tr("Refresh").into())
-            .parent_folder_button_hover_text(tr("Parent folder").into())
-            .show_files_filter(Box::new(wanted))
-            .show_rename(false)
-            .show_new_folder(writing)
-            .default_size([620.0, 420.0])
-            .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
-            .keep_on_top(true);
-        if let Some(extension) = &extension {
-            dialog = dialog
-                .default_filename(format!("{}.{extension}", mirror.title().replace('/', "_")));
-        }
-        dialog.open();
         Self {
             param: param.name.clone(),
-            dialog,
+            is_writing: writing,
+            chooser: choose(command, extensions, folder, name),
             extension,
             wants_focus: writing,
         }
     }
 
     pub fn show(&mut self, context: &egui::Context) -> Browsing {
-        self.dialog.show(context);
-        self.wants_focus = self.wants_focus && focus_file_name(context).is_none();
-        match (self.dialog.state(), self.dialog.path(), &self.extension) {
-            (State::Open, ..) => Browsing::Open,
-            (State::Selected, Some(path), Some(usual)) if !has_extension(path) => {
-                Browsing::Chosen(path.with_added_extension(usual))
+        let chosen = match &mut self.chooser {
+            Chooser::BuiltIn(dialog) => {
+                dialog.show(context);
+                self.wants_focus = self.wants_focus && focus_file_name(context).is_none();
+                if dialog.state() == State::Open {
+                    return Browsing::Open;
+                }
+                dialog
+                    .path()
+                    .filter(|_| dialog.state() == State::Selected)
+                    .map(Path::to_owned)
             }
-            (State::Selected, Some(path), _) => Browsing::Chosen(path.to_owned()),
-            _ => Browsing::Cancelled,
+            Chooser::Portal(answer) => match answer.try_recv() {
+                Err(TryRecvError::Empty) => {
+                    context.request_repaint_after(Duration::from_millis(100));
+                    return Browsing::Open;
+                }
+                answer => answer.ok().flatten(),
+            },
+        };
+        match (chosen, &self.extension) {
+            (Some(path), Some(usual)) if !has_extension(&path) => {
+                Browsing::Chosen(path.with_added_extension(usual), false)
+            }
+            (Some(path), _) => Browsing::Chosen(path, matches!(self.chooser, Chooser::Portal(_))),
+            (None, _) => Browsing::Cancelled,
         }
     }
+}
+
+/// A file that is to be written has a `name` to begin with.
+fn portal(
+    command: &CommandSpec,
+    extensions: Vec<String>,
+    folder: &Path,
+    name: Option<String>,
+) -> Chooser {
+    // The portal's patterns tell the cases apart.
+    let cases: Vec<String> = extensions
+        .iter()
+        .flat_map(|end| [end.clone(), end.to_uppercase()])
+        .collect();
+    let dialog = rfd::FileDialog::new()
+        .set_title(tr(&command.label))
+        .set_directory(folder)
+        .add_filter(extensions.join(", "), &cases);
+    let (sender, answer) = mpsc::channel();
+    std::thread::spawn(move || {
+        sender.send(match name {
+            Some(name) => dialog.set_file_name(name).save_file(),
+            None => dialog.pick_file(),
+        })
+    });
+    Chooser::Portal(answer)
+}
+
+fn built_in(
+    command: &CommandSpec,
+    extensions: Vec<String>,
+    folder: &Path,
+    name: Option<String>,
+) -> Chooser {
+    let writing = name.is_some();
+    let wanted = move |path: &Path| {
+        path.extension().is_some_and(|found| {
+            extensions
+                .iter()
+                .any(|known| found.eq_ignore_ascii_case(known))
+        })
+    };
+    let dialog = if writing {
+        FileDialog::save_file()
+    } else {
+        FileDialog::open_file()
+    };
+    let mut dialog = dialog
+        .initial_path(folder)
+        .title(&tr(&command.label))
+        .open_button_text(tr("Open").into())
+        .save_button_text(tr("Save").into())
+        .cancel_button_text(tr("Cancel").into())
+        .new_folder_button_text(tr("New folder").into())
+        .new_folder_name_text(tr("New folder").into())
+        .file_label_text(tr("File name").into())
+        .show_hidden_checkbox_text(tr("Show hidden files").into())
+        .refresh_button_hover_text(tr("Refresh").into())
+        .parent_folder_button_hover_text(tr("Parent folder").into())
+        .show_files_filter(Box::new(wanted))
+        .show_rename(false)
+        .show_new_folder(writing)
+        .default_size([620.0, 420.0])
+        .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
+        .keep_on_top(true);
+    if let Some(name) = name {
+        dialog = dialog.default_filename(name);
+    }
+    dialog.open();
+    Chooser::BuiltIn(Box::new(dialog))
 }

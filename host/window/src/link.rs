@@ -141,6 +141,22 @@ impl Link {
         }
     }
 
+    /// Asks the engine to drop a preview that is out of date. Unlike `cancel`, this never ends the engine.
+    pub fn call_off_preview(&self) {
+        let is_preview = matches!(
+            self.running(),
+            Some(Request::Preview { .. } | Request::Trial { .. })
+        );
+        // With another request waiting, the signal might reach that one.
+        if let Some(process) = self
+            .process
+            .as_ref()
+            .filter(|_| is_preview && self.unanswered.len() == 1)
+        {
+            let _ = process::call_off(&process.child);
+        }
+    }
+
     pub fn poll(&mut self) -> Vec<News> {
         let mut news = Vec::new();
         while let Some(process) = &self.process {

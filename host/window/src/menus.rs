@@ -1,4 +1,4 @@
-//! The menu bar and the shortcuts, from what the scripts declared.
+//! The menus and the shortcuts, from what the scripts declared.
 
 use std::path::PathBuf;
 
@@ -14,8 +14,7 @@ use crate::view::View;
 /// These stand for a switch for each panel and overlay, and for a list of files.
 const PANELS: &str = "window.panels";
 const RECENT: &str = "window.recent";
-/// With less room, the search would cover the last menus.
-const SEARCH_WIDTH: f32 = 150.0;
+const HELP: &str = "Help";
 
 fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
     let mut words = text.rsplit('+').map(str::trim);
@@ -39,7 +38,7 @@ fn parse_shortcut(text: &str) -> Option<KeyboardShortcut> {
 }
 
 /// Each shortcut that counts, as it was written, and its command. The one that was declared last is first.
-fn shortcuts(mirror: &Mirror) -> Vec<(KeyboardShortcut, &str, &str)> {
+pub fn shortcuts(mirror: &Mirror) -> Vec<(KeyboardShortcut, &str, &str)> {
     let mut found: Vec<(KeyboardShortcut, &str, &str)> = Vec::new();
     for (written, command) in mirror.catalog.layout.shortcuts.iter().rev() {
         let keys =
@@ -69,6 +68,12 @@ pub fn faults(mirror: &Mirror) -> Vec<String> {
         )
         .chain(
             layout
+                .context
+                .iter()
+                .map(|item| ("ui.context", &item.command)),
+        )
+        .chain(
+            layout
                 .shortcuts
                 .iter()
                 .map(|(_, command)| ("ui.shortcut", command)),
@@ -79,16 +84,31 @@ pub fn faults(mirror: &Mirror) -> Vec<String> {
     faults.extend(
         unknown.map(|(declaration, id)| format!("{declaration}: there is no command {id}")),
     );
+    for name in layout.toolbars.iter().flat_map(|bar| &bar.workbenches) {
+        if layout
+            .workbenches
+            .iter()
+            .all(|workbench| workbench.name != *name)
+        {
+            faults.push(format!("ui.toolbar: there is no workbench {name}"));
+        }
+    }
     faults
 }
 
 /// The command whose shortcut was pressed. While text is being typed, the keys are the text's.
-pub fn pressed(context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
+pub fn pressed(context: &egui::Context, mirror: &Mirror, is_in_editor: bool) -> Option<Intent> {
     let mut shortcuts = shortcuts(mirror);
+    // There, a digit is the start of a size.
+    let is_digit = |keys: &KeyboardShortcut| {
+        keys.modifiers.is_none() && keys.logical_key.name().parse::<u8>().is_ok()
+    };
+    shortcuts.retain(|(keys, ..)| !(is_in_editor && is_digit(keys)));
     if context.egui_wants_keyboard_input() {
         let edits_text = |key: egui::Key| key.name().len() > 1 || "ACVXYZ".contains(key.name());
         shortcuts.retain(|(keys, ..)| {
-            keys.modifiers.command && !keys.modifiers.alt && !edits_text(keys.logical_key)
+            keys.logical_key == Key::F1
+                || keys.modifiers.command && !keys.modifiers.alt && !edits_text(keys.logical_key)
         });
     }
     // Ctrl+S would also match Ctrl+Shift+S, so that is tried first.
@@ -115,28 +135,43 @@ pub struct Menus<'a> {
 }
 
 impl Menus<'_> {
-    pub fn show(&self, ui: &mut Ui) -> Option<Intent> {
+    fn items(&self) -> Vec<(Vec<&str>, &MenuItem)> {
         let menu = &self.mirror.catalog.layout.menu;
-        let items: Vec<(Vec<&str>, &MenuItem)> = menu
-            .iter()
+        menu.iter()
             .map(|item| (item.menu.split('/').map(str::trim).collect(), item))
+            .collect()
+    }
+
+    /// Those that no toolbar opens, and that have anything in them. Help comes last.
+    pub fn bar(&self, ui: &mut Ui) -> Option<Intent> {
+        let toolbars = &self.mirror.catalog.layout.toolbars;
+        let mut items = self.items();
+        let filled: Vec<&str> = items
+            .iter()
+            .filter(|(_, item)| !item.command.is_empty())
+            .map(|(place, _)| place[0])
             .collect();
-        let bar = egui::MenuBar::new().ui(ui, |ui| {
-            ui.spacing_mut().button_padding.x = 8.0;
-            ui.spacing_mut().item_spacing.x = 2.0;
-            let chosen = self.level(ui, &items, &[]);
-            let search = |ui: &mut Ui| {
-                let button = egui::Button::new(egui::RichText::new(tr("Find a command…")).weak())
-                    .shortcut_text(keys_for(self.mirror, "window.palette"));
-                let has_room = ui.available_width() > SEARCH_WIDTH;
-                (has_room && ui.add(button).clicked())
-                    .then(|| Intent::Begin("window.palette".into()))
-            };
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), search)
-                .inner
-                .or(chosen)
+        items.retain(|(place, _)| {
+            filled.contains(&place[0])
+                && toolbars
+                    .iter()
+                    .all(|bar| bar.menu.as_deref() != Some(place[0]))
         });
-        bar.inner
+        items.sort_by_key(|(place, _)| place[0] == HELP);
+        self.level(ui, &items, &[])
+    }
+
+    pub fn has(&self, menu: &str) -> bool {
+        let path: Vec<&str> = menu.split('/').map(str::trim).collect();
+        self.items()
+            .iter()
+            .any(|(place, _)| place.starts_with(&path))
+    }
+
+    /// The entries of one menu, such as `Modify/Pattern`.
+    pub fn entries(&self, ui: &mut Ui, menu: &str) -> Option<Intent> {
+        let path: Vec<&str> = menu.split('/').map(str::trim).collect();
+        self.level(ui, &self.items(), &path)
     }
 
     fn level(
@@ -190,8 +225,7 @@ impl Menus<'_> {
             {
                 ui.vertical(|ui| {
                     for pane in column {
-                        if ui
-                            .checkbox(&mut pane.shown.clone(), tr(&pane.label))
+                        if crate::style::checkbox(ui, &mut pane.shown.clone(), &tr(&pane.label))
                             .clicked()
                         {
                             chosen = Some(Intent::ShowPane(pane.name.clone(), !pane.shown));

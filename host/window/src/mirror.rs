@@ -1,17 +1,20 @@
 //! The window's copy of what the engine has told it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use glam::DAffine3;
 use keryx_geometry::Bounds;
-use keryx_protocol::messages::{Catalog, Dimension, ObjectRow, Outline};
-use keryx_scene::{Batch, Face, Figure, Model, Scene};
+use keryx_protocol::messages::{Catalog, Dimension, FeatureRow, ObjectRow, Outline};
+use keryx_protocol::phrases::tr;
+use keryx_scene::{Batch, Change, Face, Figure, Model, Scene};
 use keryx_scene::{Hit, Pick, PickedInstance};
+use keryx_sdk::handle::Region;
 use keryx_sdk::panel::Widget;
 use keryx_sdk::{CommandSpec, Id, ParamSpec};
 
 use crate::icons::Icons;
+use crate::targets::Targets;
 
 #[derive(Default)]
 pub struct Mirror {
@@ -21,8 +24,17 @@ pub struct Mirror {
     pub objects: Vec<ObjectRow>,
     pub scene: Scene,
     pub panels: BTreeMap<String, Vec<Widget>>,
-    /// The faces and dimensions of the feature that is selected in the tree.
-    pub traced: (Vec<Pick>, Vec<Dimension>),
+    /// Of the feature that is selected in the tree.
+    pub dimensions: Vec<Dimension>,
+    /// The feature that made what is selected in the view.
+    pub picked_feature: Option<Id>,
+    /// The `when` queries of the context menu that hold for that selection.
+    pub suitable: Vec<String>,
+    pub targets: Targets,
+    /// Of the sketches that are shown, or that a dialog has been given.
+    pub regions: BTreeMap<Id, Vec<Region>>,
+    /// What the preview makes of each body that was there before it.
+    pub changes: BTreeMap<Id, Change>,
     /// Other elements that a panel has given to a dialog.
     pub named: BTreeMap<Id, String>,
     /// What is drawn in place of the scene, which is still what is picked from.
@@ -80,11 +92,80 @@ impl Mirror {
 
     pub fn set_preview(&mut self, change: Option<Batch>) {
         self.revision += u64::from(change.is_some() || self.preview.is_some());
+        self.changes.clear();
         self.preview = change.map(|batch| {
             let mut scene = self.scene.clone();
             scene.apply(batch);
             scene
         });
+    }
+
+    /// The preview is of a new feature, or of the one that is `edited`.
+    pub fn find_changes(&mut self, edited: Option<Id>) {
+        let known: HashSet<Id> = self.outline.features.iter().map(|row| row.id).collect();
+        let mut changes = BTreeMap::new();
+        for (body, _, new) in self.preview.iter().flat_map(Scene::bodies) {
+            let old = self
+                .scene
+                .body(body)
+                .and_then(|shown| self.scene.model(shown.mesh));
+            if let Some(old) = old.filter(|old| old.id != new.id && !new.faces.is_empty()) {
+                let is_previewed = |maker| {
+                    Some(maker) == edited
+                        || !known.contains(&maker) && !old.mesh.makers.contains(&maker)
+                };
+                changes.insert(body, Change::between(&old, new, is_previewed));
+            }
+        }
+        self.changes = changes;
+    }
+
+    pub fn renew_targets(&mut self) {
+        self.targets = Targets::new(&self.outline, &self.scene, &self.regions);
+        self.revision += 1;
+    }
+
+    /// The faces that a feature has made, or for a curve, its edges.
+    pub fn made_by(&self, feature: Id) -> Vec<Pick> {
+        let mut picks = Vec::new();
+        for (body, shown, model) in self.scene.bodies() {
+            let made = model.mesh.made().filter(|&(_, maker)| maker == feature);
+            picks.extend(made.map(|(part, _)| Pick {
+                body,
+                mesh: shown.mesh,
+                part,
+                instance: None,
+            }));
+        }
+        picks
+    }
+
+    /// The feature of the active part that made it.
+    pub fn maker_of(&self, hit: &Hit) -> Option<Id> {
+        let maker = self
+            .scene
+            .model(hit.instance.mesh)?
+            .mesh
+            .maker_of(hit.part)?;
+        self.is_feature(maker).then_some(maker)
+    }
+
+    /// What a face, an edge or a vertex is, and what it is on.
+    pub fn describe(&self, pick: &Pick) -> String {
+        let model = self.scene.model(pick.mesh);
+        let maker = model
+            .and_then(|model| model.mesh.maker_of(pick.part))
+            .filter(|&id| self.is_feature(id));
+        let kind = ["Face", "Edge", "Vertex"][pick.part.kind as usize];
+        format!(
+            "{} · {}",
+            tr(kind),
+            self.name(maker.or(self.placed_part(pick.body)).unwrap_or(pick.body))
+        )
+    }
+
+    pub fn feature(&self, id: Id) -> Option<&FeatureRow> {
+        self.outline.features.iter().find(|row| row.id == id)
     }
 
     pub fn set_figures(&mut self, overlay: Option<String>, figures: Vec<Figure>) {
@@ -114,7 +195,7 @@ impl Mirror {
                 .is_some_and(|figures| !figures.is_empty())
     }
 
-    fn hides_model(&self) -> bool {
+    pub fn hides_model(&self) -> bool {
         self.shows_paper()
             || self.shows_only_tool()
             || self.drawn_figures().any(|drawn| drawn.0.alone)
@@ -227,7 +308,6 @@ impl Mirror {
             .map(|shown| shown.part)
     }
 
-    /// The instance that was hit, unless that is the part that is being worked on.
     /// With the other pieces, if it is one of a split face.
     pub fn whole(&self, pick: Pick) -> Vec<Pick> {
         let parts = self
@@ -240,6 +320,7 @@ impl Mirror {
             .collect()
     }
 
+    /// The instance that was hit, unless that is the part that is being worked on.
     pub fn picked_instance(&self, hit: &Hit) -> Option<PickedInstance> {
         let part = self.scene.body(hit.instance.body)?.part;
         let is_at_origin = hit.instance.transform == DAffine3::IDENTITY;

@@ -7,7 +7,7 @@ use nucleo_matcher::pattern::{CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Matcher, Utf32Str};
 
 use crate::app::Intent;
-use crate::commands::{OWN, label_of};
+use crate::commands::{WINDOW_COMMANDS, label_of};
 use crate::menus::keys_for;
 use crate::mirror::Mirror;
 
@@ -44,7 +44,7 @@ impl Palette {
         let mut scored = Vec::new();
         for id in specs
             .map(|spec| spec.id.as_str())
-            .chain(OWN.map(|own| own.0))
+            .chain(WINDOW_COMMANDS.map(|(id, ..)| id))
         {
             let Some((label, true)) = label_of(mirror, id) else {
                 continue;
@@ -61,7 +61,7 @@ impl Palette {
                 .is_some_and(|spec| spec.kind == Kind::Feature);
             let is_named = [&*label, &*tr(&label)]
                 .iter()
-                .any(|own| own.eq_ignore_ascii_case(self.query.trim()));
+                .any(|name| name.eq_ignore_ascii_case(self.query.trim()));
             scored.extend(best.map(|best| {
                 (
                     std::cmp::Reverse((is_named && in_menu(id), best, in_menu(id), is_feature)),
@@ -121,10 +121,9 @@ pub fn show(
                     .menu
                     .iter()
                     .find(|item| item.command == id);
-                let place = item.map_or_else(
-                    || id.to_owned(),
-                    |item| item.menu.split('/').map(tr).collect::<Vec<_>>().join(" › "),
-                );
+                let place = item.map_or_else(String::new, |item| {
+                    item.menu.split('/').map(tr).collect::<Vec<_>>().join(" › ")
+                });
                 let aside = format!("{}    {place}", keys_for(mirror, id));
                 let drawn = crate::panels::Row {
                     icon: id,

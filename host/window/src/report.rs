@@ -4,6 +4,9 @@ use eframe::egui::{self, RichText, Ui};
 use keryx_protocol::phrases::{tr, tr_error};
 use keryx_sdk::{Error, Value};
 
+use crate::mirror::Mirror;
+use crate::words;
+
 const MAX_MESSAGES: usize = 500;
 const MAX_BYTES: usize = 20_000;
 
@@ -35,8 +38,9 @@ impl Log {
         self.0.push_back((level, message));
     }
 
-    /// Leaves out the first `skipped`.
-    pub fn show(&self, ui: &mut Ui, skipped: usize, as_code: bool) {
+    /// Leaves out the first `skipped`. With no `mirror`, commands keep their ids, as the console wants them.
+    pub fn show(&self, ui: &mut Ui, skipped: usize, mirror: Option<&Mirror>) {
+        let as_code = mirror.is_none();
         egui::ScrollArea::vertical()
             .auto_shrink([false, !as_code])
             .stick_to_bottom(true)
@@ -46,9 +50,19 @@ impl Log {
                     let text = match level {
                         Level::Typed => RichText::new(text).weak(),
                         Level::Output => RichText::new(text),
-                        Level::Warning => RichText::new(tr(text)).color(ui.visuals().warn_fg_color),
+                        Level::Warning => {
+                            let text = mirror.map_or_else(
+                                || tr(text),
+                                |mirror| words::message(mirror, None, text),
+                            );
+                            RichText::new(text).color(ui.visuals().warn_fg_color)
+                        }
                         Level::Error => {
-                            RichText::new(tr_error(message)).color(ui.visuals().error_fg_color)
+                            let text = mirror.map_or_else(
+                                || tr_error(message),
+                                |mirror| words::refusal(mirror, None, message),
+                            );
+                            RichText::new(text).color(ui.visuals().error_fg_color)
                         }
                     };
                     ui.add(
@@ -77,14 +91,14 @@ impl Messages {
         self.unread = 0;
     }
 
-    pub fn show_all(&mut self, ui: &mut Ui) {
+    pub fn show_all(&mut self, ui: &mut Ui, mirror: &Mirror) {
         self.dismiss();
         ui.set_min_height(ui.available_height());
-        self.log.show(ui, 0, false);
+        self.log.show(ui, 0, Some(mirror));
     }
 
     /// Floats over the foot of the view, so that a message does not move the model.
-    pub fn show_unread(&mut self, context: &egui::Context, view: egui::Rect) {
+    pub fn show_unread(&mut self, context: &egui::Context, view: egui::Rect, mirror: &Mirror) {
         if self.unread == 0 {
             return;
         }
@@ -96,22 +110,14 @@ impl Messages {
                     .show(ui, |ui| {
                         ui.set_width((view.width() - 260.0).clamp(240.0, 620.0));
                         ui.allocate_ui(egui::vec2(ui.available_width(), 130.0), |ui| {
-                            self.log.show(ui, self.log.0.len() - self.unread, false)
+                            self.log
+                                .show(ui, self.log.0.len() - self.unread, Some(mirror))
                         });
                         if ui.button(tr("Dismiss")).clicked() {
                             self.dismiss();
                         }
                     });
             });
-    }
-}
-
-fn unit_of(key: &str) -> &'static str {
-    match key {
-        "volume" => "mm³",
-        "area" => "mm²",
-        "length" | "distance" | "radius" | "size" | "min" | "max" | "centroid" => "mm",
-        _ => "",
     }
 }
 
@@ -138,36 +144,36 @@ pub fn table(
 }
 
 /// A map as rows of names and values, or a list of maps as a table.
-pub fn result(ui: &mut Ui, value: &Value) {
-    egui::ScrollArea::vertical()
+pub fn result(ui: &mut Ui, mirror: &Mirror, value: &Value) {
+    let is_shown = |field: &Value| !field.is_nil() && !words::is_selection(field);
+    let contents = |ui: &mut Ui| match (value, value.items().first()) {
+        (Value::Map(fields), _) => {
+            let shown = fields.iter().filter(|(_, field)| is_shown(field));
+            table(
+                ui,
+                &[],
+                shown.map(|(key, field)| {
+                    [words::key(key), words::field(mirror, key, field)].into_iter()
+                }),
+            );
+        }
+        (_, Some(Value::Map(first))) => {
+            let keys: Vec<&String> = first
+                .keys()
+                .filter(|&key| value.items().iter().any(|row| is_shown(row.get(key))))
+                .collect();
+            let columns: Vec<String> = keys.iter().map(|key| words::key(key)).collect();
+            let rows = value.items().iter().map(|row| {
+                keys.iter()
+                    .map(|key| words::field(mirror, key, row.get(key)))
+            });
+            table(ui, &columns, rows);
+        }
+        (Value::List(_), None) => drop(ui.weak(tr("None"))),
+        _ => drop(ui.add(egui::Label::new(words::field(mirror, "", value)).selectable(true))),
+    };
+    egui::ScrollArea::both()
         .max_height(360.0)
         .min_scrolled_height(360.0)
-        .show(ui, |ui| match (value, value.items().first()) {
-            (Value::Map(fields), _) => {
-                let measure = |key: &str, field: &Value| {
-                    format!("{} {}", field.plain(), unit_of(key))
-                        .trim_end()
-                        .to_owned()
-                };
-                table(
-                    ui,
-                    &[],
-                    fields
-                        .iter()
-                        .map(|(key, field)| [tr(key), measure(key, field)].into_iter()),
-                );
-            }
-            (_, Some(Value::Map(first))) => {
-                let columns: Vec<String> = first.keys().cloned().collect();
-                table(
-                    ui,
-                    &columns,
-                    value
-                        .items()
-                        .iter()
-                        .map(|row| columns.iter().map(|key| row.get(key).plain())),
-                );
-            }
-            _ => drop(ui.add(egui::Label::new(value.plain()).selectable(true))),
-        });
+        .show(ui, contents);
 }

@@ -96,7 +96,7 @@ fn contents(ui: &mut Ui, mirror: &Mirror, recent: &[PathBuf]) -> Option<Intent> 
             .catalog
             .examples
             .iter()
-            .partition(|own| own.0 == "product");
+            .partition(|(name, _)| name == "product");
         for (name, description) in whole.into_iter().chain(others) {
             let own_icon = format!("example.{name}");
             let icon = if mirror.icons.has(&own_icon) {

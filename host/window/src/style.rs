@@ -50,6 +50,9 @@ pub fn install(context: &egui::Context, theme: &Theme) {
     visuals.text_edit_bg_color = Some(color(theme.field));
     visuals.selection.bg_fill = color(theme.selection);
     visuals.selection.stroke.color = color(theme.accent).lerp_to_gamma(color(theme.text), 0.45);
+    // The shipped typeface is light, and this thickens its strokes.
+    visuals.text_options.color_transfer_function =
+        egui::epaint::FontColorTransferFunction::Gamma(if theme.dark { 0.6 } else { 0.7 });
     // A blinking cursor would keep an idle window drawing.
     visuals.text_cursor.blink = false;
     visuals.hyperlink_color = color(theme.accent);
@@ -62,4 +65,47 @@ pub fn install(context: &egui::Context, theme: &Theme) {
 pub fn leading_button(ui: &egui::Ui, text: &str) -> egui::Button<'static> {
     egui::Button::new(egui::RichText::new(text).color(egui::Color32::WHITE))
         .fill(ui.visuals().hyperlink_color)
+}
+
+/// With a border that can be seen on the panel, and the accent's color once it is ticked.
+pub fn checkbox(ui: &mut egui::Ui, flag: &mut bool, label: &str) -> egui::Response {
+    let draw = |ui: &mut egui::Ui| {
+        let (accent, border, field) = (
+            ui.visuals().hyperlink_color,
+            ui.visuals().weak_text_color(),
+            ui.visuals().text_edit_bg_color(),
+        );
+        ui.spacing_mut().icon_width = 16.0;
+        let widgets = &mut ui.visuals_mut().widgets;
+        for look in [
+            &mut widgets.inactive,
+            &mut widgets.hovered,
+            &mut widgets.active,
+        ] {
+            look.bg_fill = field;
+            look.bg_stroke = (if *flag { (2.0, accent) } else { (1.2, border) }).into();
+            look.fg_stroke.width = 2.0;
+        }
+        ui.checkbox(flag, label)
+    };
+    ui.scope(draw).inner
+}
+
+/// A small triangle, which points down at what is open or opens, and otherwise to the right.
+pub fn triangle(ui: &egui::Ui, center: egui::Pos2, is_down: bool) {
+    let (tip, side) = if is_down {
+        (vec2(0.0, 2.5), vec2(-3.5, 0.0))
+    } else {
+        (vec2(2.5, 0.0), vec2(0.0, 3.5))
+    };
+    let corners = vec![
+        center + tip,
+        center - tip * 0.7 + side,
+        center - tip * 0.7 - side,
+    ];
+    ui.painter().add(egui::Shape::convex_polygon(
+        corners,
+        ui.visuals().weak_text_color(),
+        egui::Stroke::NONE,
+    ));
 }

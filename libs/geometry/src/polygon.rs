@@ -65,6 +65,20 @@ pub fn triangulate(corners: &[DVec3]) -> Option<Vec<[usize; 3]>> {
     Some(indices.as_chunks().0.to_vec())
 }
 
+/// Ear clipping of the area inside the first loop and outside the others, into indices of all their corners in turn.
+pub fn triangulate_with_holes(loops: &[Vec<DVec2>]) -> Vec<[usize; 3]> {
+    let mut hole_starts = Vec::new();
+    let mut count = 0;
+    for corners in loops {
+        hole_starts.extend((count > 0).then_some(count));
+        count += corners.len();
+    }
+    let corners = loops.iter().flatten().map(|corner| corner.to_array());
+    let mut indices: Vec<usize> = Vec::new();
+    earcut::Earcut::new().earcut(corners, &hole_starts, &mut indices);
+    indices.as_chunks().0.to_vec()
+}
+
 #[cfg(test)]
 mod tests {
     use std::f64::consts::TAU;

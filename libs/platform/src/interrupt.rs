@@ -1,5 +1,5 @@
 //! Cancelling, by SIGINT. A job stops at its next check. If it has not ended a second later, SIGALRM ends the process,
-//! and whoever started it carries on from the journal.
+//! and whoever started it carries on from the journal. SIGUSR1 cancels too, but never ends the process.
 
 use std::ffi::c_int;
 use std::sync::OnceLock;
@@ -15,6 +15,7 @@ const GRACE_SECONDS: u32 = 1;
 static LISTENING: AtomicBool = AtomicBool::new(false);
 static BUSY: AtomicBool = AtomicBool::new(false);
 static CANCELLED: AtomicBool = AtomicBool::new(false);
+static ALARMED: AtomicBool = AtomicBool::new(false);
 static LISTENER: OnceLock<fn(bool)> = OnceLock::new();
 
 /// For a process with one engine, which runs on its main thread and is yet to be made.
@@ -25,10 +26,11 @@ pub fn listen() -> Result<()> {
         SigSet::empty(),
     );
     LISTENING.store(true, SeqCst);
-    // SAFETY: the handler uses only atomics, `alarm` and the listener, which are all allowed there.
-    unsafe { sigaction(Signal::SIGINT, &action) }
-        .map(drop)
-        .map_err(Error::new)
+    for signal in [Signal::SIGINT, Signal::SIGUSR1] {
+        // SAFETY: the handler uses only atomics, `alarm` and the listener, which are all allowed there.
+        unsafe { sigaction(signal, &action) }.map_err(Error::new)?;
+    }
+    Ok(())
 }
 
 pub fn is_listening() -> bool {
@@ -44,9 +46,9 @@ pub unsafe fn set_listener(listener: fn(bool)) {
     LISTENER.get_or_init(|| listener);
 }
 
-/// Leaves the signal to the main thread.
+/// Leaves the signals to the main thread.
 pub fn ignore_in_this_thread() {
-    let _ = SigSet::from(Signal::SIGINT).thread_block();
+    let _ = (Signal::SIGINT | Signal::SIGUSR1).thread_block();
 }
 
 /// Runs a job that can be cancelled. Between jobs, a signal is ignored.
@@ -58,6 +60,7 @@ pub fn cancellable<R>(job: impl FnOnce() -> R) -> R {
     BUSY.store(false, SeqCst);
     if CANCELLED.swap(false, SeqCst) {
         alarm::cancel();
+        ALARMED.store(false, SeqCst);
         tell_listener(false);
     }
     result
@@ -80,9 +83,14 @@ fn tell_listener(is_cancelled: bool) {
     }
 }
 
-extern "C" fn on_signal(_: c_int) {
-    if BUSY.load(SeqCst) && !CANCELLED.swap(true, SeqCst) {
+extern "C" fn on_signal(signal: c_int) {
+    if !BUSY.load(SeqCst) {
+        return;
+    }
+    if signal == Signal::SIGINT as c_int && !ALARMED.swap(true, SeqCst) {
         alarm::set(GRACE_SECONDS);
+    }
+    if !CANCELLED.swap(true, SeqCst) {
         tell_listener(true);
     }
 }

@@ -1,6 +1,7 @@
 //! All that Keryx asks of the operating system. No other crate is tied to Unix.
 
 pub mod channel;
+pub mod desktop;
 pub mod files;
 pub mod folders;
 pub mod fork;

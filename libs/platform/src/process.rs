@@ -32,6 +32,14 @@ pub fn interrupt(child: &Child) -> io::Result<()> {
     )?)
 }
 
+/// Asks an engine to drop its job at the next check, however long that takes.
+pub fn call_off(child: &Child) -> io::Result<()> {
+    Ok(signal::kill(
+        Pid::from_raw(child.id() as i32),
+        Signal::SIGUSR1,
+    )?)
+}
+
 /// Ends this process at once. Exiting would run the kernel's destructors while another thread is still inside it.
 pub fn die() {
     let _ = signal::raise(Signal::SIGKILL);

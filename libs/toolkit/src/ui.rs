@@ -37,6 +37,18 @@ pub fn declare_menus(plugin: &mut Plugin, area: &str, menus: &[(&str, &[&[&str]]
     }
 }
 
+/// Each has a name, a label, the menu that this opens, and its commands.
+pub fn declare_toolbars(
+    plugin: &mut Plugin,
+    workbench: &str,
+    toolbars: &[(&str, &str, &str, &[&str])],
+) {
+    for &(name, label, menu, commands) in toolbars {
+        let commands = Value::from_iter(commands.iter().copied());
+        plugin.declare("ui.toolbar", args! { name: name, label: label, menu: menu, workbench: workbench, commands: commands });
+    }
+}
+
 pub fn text(text: impl Into<String>) -> Widget {
     Widget::Text { text: text.into() }
 }

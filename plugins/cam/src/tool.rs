@@ -163,14 +163,20 @@ impl Tool {
 /// Rates that an operation gives in place of those of the material.
 #[derive(Debug, Clone, Copy, Default, keryx_sdk::Params, Serialize, Deserialize)]
 pub struct Rates {
-    /// In mm/min. If left out, the library gives it.
-    #[param(Number, positive, unit = "mm/min")]
+    /// The feed rate. If left out, the library gives it.
+    #[param(Number, positive, unit = "mm/min", group = "Rates")]
     pub feed: Option<f64>,
-    /// Of the spindle. If left out, the library gives it.
-    #[param(Number, positive, unit = "rpm")]
+    /// The spindle speed. If left out, the library gives it.
+    #[param(
+        Number,
+        positive,
+        unit = "rpm",
+        group = "Rates",
+        label = "Spindle speed"
+    )]
     pub rpm: Option<f64>,
     /// The feed downward. If left out, it is a third of the feed.
-    #[param(Number, positive, unit = "mm/min")]
+    #[param(Number, positive, unit = "mm/min", group = "Rates", advanced)]
     pub plunge: Option<f64>,
 }
 

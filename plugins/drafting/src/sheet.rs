@@ -82,7 +82,7 @@ impl Paper {
 
 /// A drawing sheet. Its views always show the finished model.
 #[derive(Command, Deserialize)]
-#[command(id = SHEET, kind = Feature, label = "Sheet", effect = Downstream)]
+#[command(id = SHEET, kind = Feature, label = "Drawing sheet", former_label = "Sheet", suggest = "unit.suggest", effect = Downstream)]
 #[command(preview = false, editor = "drawing.edit")]
 pub struct NewSheet {
     /// A to E are those of ANSI.

@@ -80,6 +80,7 @@ impl Workspace {
                         context: Vec::new(),
                         deferred: false,
                         unrecorded: false,
+                        inches: false,
                     },
                 )
                 .map(drop)

@@ -57,6 +57,9 @@ pub struct Root {
     /// Whether bodies are flattened as they are made.
     #[serde(default)]
     pub unrecorded: bool,
+    /// Whether the window shows and takes lengths in inches.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inches: bool,
 }
 
 impl Record for Root {
@@ -66,6 +69,7 @@ impl Record for Root {
         ("context", FieldType::List),
         ("deferred", FieldType::Boolean),
         ("unrecorded", FieldType::Boolean),
+        ("inches", FieldType::Boolean),
     ];
 }
 

@@ -337,6 +337,7 @@ fn mend(workspace: &mut Workspace, losses: &mut Vec<String>) -> Result<()> {
         context: Vec::new(),
         deferred: false,
         unrecorded: true,
+        inches: false,
     };
     let known_root = workspace.of_kind(Root::KIND).next();
     match known_root {

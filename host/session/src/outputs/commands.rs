@@ -21,7 +21,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
 /// A file that feature.update writes whenever it is stale. The flag keep of a command that writes one makes this.
 #[derive(Command, Deserialize)]
 #[command(id = "file.output", kind = Feature, label = "Output", effect = Downstream, preview = false)]
-#[command(watch = "file.stale")]
+#[command(watch = "file.stale", folder = "Outputs")]
 struct FileOutput {
     /// One that has the flag keep.
     #[param(Text)]

@@ -1,17 +1,60 @@
 //! The lengths and angles that drive a feature, placed in the view by what its parameters declare.
 
 use glam::DVec3;
+use keryx_commands::unit_of;
 use keryx_database::model::{Feature, Status};
 use keryx_kernel::{self as kernel, Sub};
 use keryx_monitor::Monitor;
-use keryx_protocol::messages::Dimension;
+use keryx_protocol::messages::{Dimension, SetHandle};
+use keryx_protocol::units::rounded;
 use keryx_regen::{Selected, with_defaults};
 use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamType, Result, Value, args, from_value};
 
+use crate::present::handles::{declared_handles, queried_handles};
+
 /// Where a feature's dimensions start, and its axis. With no axis, they are only written there.
-struct Frame {
-    origin: DVec3,
-    axis: Option<DVec3>,
+pub struct Frame {
+    pub origin: DVec3,
+    pub axis: Option<DVec3>,
+}
+
+impl Frame {
+    pub fn across(&self) -> DVec3 {
+        let axis = self.axis.unwrap_or(DVec3::Z);
+        let aside = if axis.x.abs() > 0.9 {
+            DVec3::Y
+        } else {
+            DVec3::X
+        };
+        aside.reject_from_normalized(axis).normalize()
+    }
+
+    /// From the axis to the far side of the body that is turned, or else a stretch across.
+    pub fn arm(&self, monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> DVec3 {
+        let axis = self.axis.unwrap_or(DVec3::Z);
+        let mut bodies = spec
+            .params
+            .iter()
+            .filter(|param| param.param_type == ParamType::Body);
+        let body = bodies.find_map(|param| checked.get(&param.name)?.as_id());
+        let bounds =
+            body.and_then(|body| monitor.current_body(body).ok()?.1.shape.quick_bounds().ok());
+        let Some(bounds) = bounds else {
+            return self.across() * ARM;
+        };
+        let to_middle = (bounds.center() - self.origin).reject_from_normalized(axis);
+        let way = to_middle.try_normalize().unwrap_or(self.across());
+        to_middle + way * (bounds.size().dot(way.abs()) / 2.0).max(1.0)
+    }
+}
+
+/// In millimeters.
+const ARM: f64 = 20.0;
+
+#[derive(Default)]
+pub struct Drivers {
+    pub dimensions: Vec<Dimension>,
+    pub handles: Vec<SetHandle>,
 }
 
 fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> {
@@ -70,18 +113,13 @@ fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> 
 }
 
 /// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.
-pub fn dimensions(
-    monitor: &Monitor,
-    command: &str,
-    args: Value,
-    before: Option<Id>,
-) -> Vec<Dimension> {
+pub fn dimensions(monitor: &Monitor, command: &str, args: Value, before: Option<Id>) -> Drivers {
     let Ok(command) = monitor.command(command) else {
-        return Vec::new();
+        return Drivers::default();
     };
     // A feature that is worked out later, from the finished model, has no place on it for its numbers.
     if command.spec.watch.is_some() && !command.spec.has_preview() {
-        return Vec::new();
+        return Drivers::default();
     }
     let found = monitor.before(before, || {
         dimensions_of(monitor, &command.spec, with_defaults(&command.spec, args)?)
@@ -97,21 +135,24 @@ pub fn feature_dimensions(monitor: &Monitor, id: Id) -> Vec<Dimension> {
         .ok()
         .filter(|feature| !feature.imported && feature.status != Status::Suppressed);
     feature
-        .map(|feature| dimensions(monitor, &feature.command, feature.args.into(), Some(id)))
+        .map(|feature| {
+            dimensions(monitor, &feature.command, feature.args.into(), Some(id)).dimensions
+        })
         .unwrap_or_default()
 }
 
-fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec<Dimension>> {
+fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Drivers> {
     let checked = monitor.checked(spec, args.clone())?;
     let frame = frame(monitor, spec, &checked)?;
     let (origin, axis) = (frame.origin, frame.axis.unwrap_or(DVec3::Z));
-    let across = (if axis.x.abs() > 0.9 {
-        DVec3::Y
-    } else {
-        DVec3::X
-    })
-    .reject_from_normalized(axis)
-    .normalize();
+    let (across, unit) = (frame.across(), unit_of(monitor));
+    let mut handles = queried_handles(monitor, spec, &checked).unwrap_or_default();
+    handles.retain(|set| {
+        spec.params.iter().any(|param| {
+            param.name == set.handle.param
+                && param.applies(|name| checked.get(name).cloned().unwrap_or_default())
+        })
+    });
     let number = |name: &String| checked.get(name).and_then(Value::as_number);
     let radii = spec.params.iter().filter_map(|param| match param.draw? {
         Draw::Radius => number(&param.name),
@@ -135,6 +176,13 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
         {
             continue;
         }
+        let is_its =
+            |set: &&SetHandle| set.handle.param == param.name && set.handle.component.is_none();
+        let queried = handles.iter().find(is_its).cloned();
+        if handles.iter().all(|set| set.handle.param != param.name) {
+            handles.extend(declared_handles(monitor, spec, param, &checked, &frame));
+        }
+        let tip = handles.iter().find(is_its).map(SetHandle::tip);
         let mut add = |component: Option<usize>,
                        size: f64,
                        symbol: &str,
@@ -147,12 +195,14 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
             let parameter = formula
                 .filter(|name| keryx_regen::parameter_named(&monitor.workspace(), name).is_some())
                 .map(Into::into);
-            let number = Value::from((size * 1e4).round() / 1e4).plain();
-            let value = match &param.unit {
-                Some(unit) => format!("{number} {unit}"),
-                None if param.param_type == ParamType::Angle => number + "°",
-                None => number,
+            let value = match (&param.unit, param.param_type) {
+                (Some(name), _) => format!("{} {name}", rounded(size, 4)),
+                (_, ParamType::Angle) => rounded(size, 3) + "°",
+                (_, ParamType::Length | ParamType::Vector) => unit.number(size),
+                _ => rounded(size, 4),
             };
+            let is_length = param.unit.is_none()
+                && matches!(param.param_type, ParamType::Length | ParamType::Vector);
             let (param, written, symbol) = (param.name.clone(), written.clone(), symbol.into());
             dimensions.push(Dimension {
                 param,
@@ -161,6 +211,7 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
                 parameter,
                 symbol,
                 value,
+                is_length,
                 from,
                 to,
                 aside,
@@ -188,6 +239,10 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
                     [origin, origin + DVec3::Z * size.z, -DVec3::X],
                 );
             }
+            (ParamType::Length, Some(Draw::Along), Some(size)) if let Some(set) = queried => {
+                let aside = set.handle.direction.any_orthogonal_vector().normalize();
+                add(None, size, "", [set.handle.origin, set.tip(), aside])
+            }
             (ParamType::Length, Some(Draw::Along), Some(size)) => {
                 add(None, size, "", [rim, rim + axis * size, across])
             }
@@ -214,10 +269,14 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Vec
                 _,
                 Some(size),
             ) => {
-                add(None, size, "", [origin, origin, DVec3::ZERO]);
+                let at = tip.unwrap_or(origin);
+                add(None, size, "", [at, at, DVec3::ZERO]);
             }
             _ => {}
         }
     }
-    Ok(dimensions)
+    Ok(Drivers {
+        dimensions,
+        handles,
+    })
 }

@@ -3,16 +3,18 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use keryx_commands::Finishes;
 use keryx_database::BlobId;
 use keryx_database::model::{
     Attribute, Body, HIDDEN, Mate, Object, PLACES, Placement, Record, Root, USES,
 };
-use keryx_kernel::{Dimension, Sub};
+use keryx_kernel::Sub;
 use keryx_monitor::Monitor;
 use keryx_regen::{Looks, Timeline, part};
 use keryx_scene::{Batch, InstanceKey, MeshId, PatchId, Pick, Shown};
 use keryx_sdk::{Context, Id, Result};
 
+use crate::outputs::record::command_of;
 use crate::present::instances::Instances;
 use crate::present::mesh::{Border, Borders, mesh_of};
 
@@ -25,6 +27,7 @@ fn appearance(
     places: &Places,
     moment: Option<&Timeline>,
     looks: &mut BTreeMap<Id, Looks>,
+    finishes: &Finishes,
     id: Id,
 ) -> Option<Shown> {
     let workspace = monitor.workspace();
@@ -45,11 +48,14 @@ fn appearance(
     let looks = looks
         .entry(part)
         .or_insert_with(|| Looks::of(monitor, part));
+    let material = finishes.material_of(monitor, id);
     Some(Shown {
         name: element.name.clone(),
         part,
         mesh: MeshId(blob.0),
         color: looks.color(id),
+        material_color: material.and_then(|material| material.color),
+        is_metallic: material.is_some_and(|material| material.metallic == Some(true)),
         is_dashed: looks.dashed.contains(&id),
         face_colors: looks
             .face_colors(monitor, id, || monitor.stored_shape(blob).ok())
@@ -74,29 +80,52 @@ pub struct Display {
     pub restructured: bool,
     /// The feature that is being edited and the bodies before it, which are then shown in place of the finished ones.
     pub rolled_back: Option<(Id, Timeline)>,
+    /// The feature whose editor is open. Later features are not shown.
+    pub entered: Option<Id>,
 }
 
 impl Display {
     /// What has changed since the last flush, if anything has.
     pub fn flush(&mut self, monitor: &Monitor) -> Result<Option<Batch>> {
+        let earlier = self.before_entered(monitor);
+        let is_whole = self.rolled_back.is_none() && earlier.is_none();
         let touched = self
             .position
             .take()
-            .filter(|_| self.rolled_back.is_none())
+            .filter(|_| is_whole)
             .and_then(|position| touched_bodies(monitor, position));
         self.restructured = touched.is_none();
         if self.restructured {
             self.places = Instances::in_view(monitor)?;
         }
-        let moment = self.rolled_back.as_ref().map(|(_, timeline)| timeline);
+        let moment = self
+            .rolled_back
+            .as_ref()
+            .map(|(_, timeline)| timeline)
+            .or(earlier.as_ref());
         let bodies = touched.unwrap_or_else(|| self.all_bodies(monitor, moment));
         let (batch, borders) = self.difference(monitor, &self.places, moment, bodies);
         self.absorb(&batch, borders);
-        self.position = self
-            .rolled_back
-            .is_none()
-            .then(|| monitor.workspace().history().position());
+        self.position = is_whole.then(|| monitor.workspace().history().position());
         Ok(Some(batch).filter(|batch| !batch.bodies.is_empty()))
+    }
+
+    /// The bodies that a sketch is drawn among, if any feature follows it. Other editors work on the finished model.
+    fn before_entered(&self, monitor: &Monitor) -> Option<Timeline> {
+        let entered = self.entered?;
+        let workspace = monitor.workspace();
+        let is_last = workspace.features_of(workspace.owner(entered)).last() == Some(&entered);
+        let is_sketch = monitor
+            .command(command_of(&workspace, entered)?)
+            .ok()?
+            .spec
+            .regions
+            .is_some();
+        drop(workspace);
+        if is_last || !is_sketch {
+            return None;
+        }
+        monitor.timeline_before(entered).ok()
     }
 
     /// What a flush would send for the workspace with its pending changes, or for some moment of it.
@@ -128,10 +157,10 @@ impl Display {
         bodies: BTreeSet<Id>,
     ) -> (Batch, Borders) {
         let (mut batch, mut fresh, mut made) = (Batch::default(), Borders::new(), BTreeSet::new());
-        let mut looks = BTreeMap::new();
+        let (mut looks, finishes) = (BTreeMap::new(), Finishes::default());
         let known = |patch| Some(self.patches.get(&patch)?.1.clone());
         for (done, &id) in bodies.iter().enumerate() {
-            let mut now = appearance(monitor, places, moment, &mut looks, id);
+            let mut now = appearance(monitor, places, moment, &mut looks, &finishes, id);
             if let Some(Shown { name, mesh, .. }) = now
                 .as_ref()
                 .filter(|now| !self.meshes.contains_key(&now.mesh) && !made.contains(&now.mesh))
@@ -146,7 +175,7 @@ impl Display {
                     .is_ok_and(|named| named.shape.plain().is_none());
                 let first_patch = batch.patches.len();
                 match shape
-                    .and_then(|named| mesh_of(&named.shape, known, &mut fresh, &mut batch.patches))
+                    .and_then(|named| mesh_of(&named, known, &mut fresh, &mut batch.patches))
                     .context(format_args!("{name} cannot be shown"))
                 {
                     Ok(new) => {
@@ -235,39 +264,6 @@ impl Display {
                 self.picks(body, monitor.key_of(selected), subs)
             })
             .collect()
-    }
-
-    /// The faces that a feature has made, or for a curve, its edges.
-    pub fn made_by(&self, monitor: &Monitor, feature: Id) -> Vec<Pick> {
-        let (workspace, mut picks) = (monitor.workspace(), Vec::new());
-        let part = workspace
-            .find(feature)
-            .and_then(|feature| feature.owner)
-            .unwrap_or(feature);
-        for (body, shown) in workspace
-            .owned(part, Body::KIND)
-            .filter_map(|body| Some((body, self.shown.get(&body)?)))
-        {
-            let Ok(named) = monitor.stored_shape(BlobId(shown.mesh.0)) else {
-                continue;
-            };
-            let subs = named.shape.subs(if named.shape.counts().faces > 0 {
-                Dimension::Face
-            } else {
-                Dimension::Edge
-            });
-            picks.extend(self.picks(
-                body,
-                None,
-                subs.filter(|&sub| {
-                    named
-                        .origins(sub)
-                        .iter()
-                        .any(|origin| origin.maker == feature.0)
-                }),
-            ));
-        }
-        picks
     }
 }
 

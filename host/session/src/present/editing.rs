@@ -15,6 +15,19 @@ use crate::present::display::Display;
 impl Display {
     /// How the scene would change by a command, or by the feature that is being edited. Nothing is changed.
     pub fn preview(&self, monitor: &Monitor, id: &str, args: Value) -> Result<Batch> {
+        self.try_out(monitor, id, args, |moment| {
+            self.batch_toward(monitor, moment)
+        })
+    }
+
+    /// Runs a command, lets `look` see the result, and takes it all back.
+    pub fn try_out<R>(
+        &self,
+        monitor: &Monitor,
+        id: &str,
+        args: Value,
+        look: impl FnOnce(Option<&Timeline>) -> Result<R>,
+    ) -> Result<R> {
         let command = monitor.command(id)?;
         ensure!(command.spec.has_preview(), "{id} has no preview");
         let _in_flight = monitor.guard.enter(id, &command.source);
@@ -30,12 +43,12 @@ impl Display {
                 .map(Some),
             None => monitor.call(id, args).map(|_| None),
         };
-        let batch = moment.and_then(|moment| self.batch_toward(monitor, moment.as_ref()));
+        let seen = moment.and_then(|moment| look(moment.as_ref()));
         monitor.within.set(outer);
         monitor.workspace_mut().roll_back(savepoint);
         monitor.commit("", Value::Nil);
         monitor.release_shapes(&Value::Nil);
-        batch
+        seen
     }
 
     /// With picks in place of its references, for the window to light.

@@ -85,7 +85,7 @@ pub fn figure_of(monitor: &Monitor, mark: Mark, id: MeshId) -> Result<Figure> {
         (MarkType::Shape, Some(shape), _) => Mesh {
             vertices: Vec::new(),
             ..mesh_of(
-                &monitor.held(shape)?.shape,
+                &*monitor.held(shape)?,
                 |_| None,
                 &mut Borders::new(),
                 &mut patches,

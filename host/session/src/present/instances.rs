@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use keryx_database::BlobId;
-use keryx_database::model::{Attribute, Record};
+use keryx_database::model::{Attribute, Feature, Record};
 use keryx_monitor::Monitor;
-use keryx_regen::COLOR;
-use keryx_regen::Leaf;
+use keryx_regen::{COLOR, Leaf, numbered_name};
 use keryx_scene::{InstanceColors, InstanceKey, PickedInstance, Place};
 use keryx_sdk::{CommandSpec, Id, Kind, ParamType, Result, Value, args, from_value};
 
@@ -76,9 +75,13 @@ fn placements_with_colors(monitor: &Monitor) -> BTreeSet<Id> {
 }
 
 /// Calls a command for the window, with an element in place of each instance among its subjects.
-pub fn call_on_instances(monitor: &Monitor, id: &str, args: Value) -> Result<Value> {
+pub fn call_on_instances(monitor: &Monitor, id: &str, mut args: Value) -> Result<Value> {
     let command = monitor.command(id)?;
     let spec = &*command.spec;
+    if let (Some(_), Value::Map(given)) = (&spec.former_label, &mut args) {
+        let name = || numbered_name(&monitor.workspace(), Feature::KIND, &spec.label).into();
+        given.entry("name".into()).or_insert_with(name);
+    }
     let mut lacks_element = false;
     let args = with_subjects(spec, args, |subject| {
         let Ok(PickedInstance { instance, .. }) = from_value(subject.clone()) else {

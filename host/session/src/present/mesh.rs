@@ -3,19 +3,60 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use glam::DVec3;
-use keryx_kernel::{Dimension, EdgeForm, Plain, Properties, Shape, ShapeKind, Sub};
+use glam::{DVec3, Vec3};
+use keryx_kernel::{Dimension, EdgeForm, Facets, Named, Plain, Properties, Shape, ShapeKind, Sub};
 use keryx_scene::{
     Annotation, Curve, EDGE_GEOMETRIES, Edge, FACE_GEOMETRIES, Mesh, Patch, PatchId,
 };
-use keryx_sdk::Result;
+use keryx_sdk::{Id, Result};
 
 /// Display triangles stray from a face by at most this share of the body's size, and turn by at most this angle.
 const DEFLECTION: f64 = 5e-4;
 const DEGREES_PER_FACET: f64 = 12.0;
 
-/// The polylines around a patch, which the edges are drawn along so that they fit its triangles.
-pub type Border = Rc<Vec<Vec<DVec3>>>;
+/// The cosine of 1°. Faces whose normals are nearer than that are tangent.
+const TANGENT: f32 = 0.999_85;
+
+/// An edge as one face has it. It is drawn along this polyline, so that it fits the triangles.
+pub struct Side {
+    polyline: Vec<DVec3>,
+    /// The face's, at the first, the middle and the last point.
+    normals: [Vec3; 3],
+}
+
+impl Side {
+    fn is_tangent_to(&self, other: &Self) -> bool {
+        let [first, middle, last] = other.normals;
+        // The two may run opposite ways, and need not have the same middle point.
+        let agrees = |normals: [Vec3; 3]| {
+            let cosine = |at: usize| self.normals[at].dot(normals[at]);
+            cosine(0).min(cosine(2)) > TANGENT && cosine(1) > 0.9
+        };
+        agrees([first, middle, last]) || agrees([last, middle, first])
+    }
+}
+
+fn sides_of(facets: &mut Facets) -> Border {
+    let key = |point: &DVec3| point.to_array().map(f64::to_bits);
+    let normals: HashMap<_, Vec3> = facets
+        .mesh
+        .points
+        .iter()
+        .map(key)
+        .zip(facets.normals.iter().copied())
+        .collect();
+    let side = |polyline: Vec<DVec3>| {
+        let normal_at = |at: usize| normals.get(&key(polyline.get(at)?)).copied();
+        let places = [0, polyline.len() / 2, polyline.len().saturating_sub(1)];
+        Side {
+            normals: places.map(|at| normal_at(at).unwrap_or_default()),
+            polyline,
+        }
+    };
+    Rc::new(facets.borders.drain(..).map(side).collect())
+}
+
+pub type Border = Rc<Vec<Side>>;
 pub type Borders = HashMap<PatchId, Border>;
 
 fn place_among(names: &[&str], name: &str) -> u8 {
@@ -56,6 +97,7 @@ fn edge_of(shape: &Shape, edge: Sub, end: u32) -> Result<Edge> {
         geometry: place_among(&EDGE_GEOMETRIES, &name),
         end,
         middle: middle.into(),
+        is_tangent: false,
         curve,
     })
 }
@@ -113,6 +155,7 @@ fn plain_mesh(
         geometry: EDGE_GEOMETRIES.len() as u8 - 1,
         end: segments.len() as u32,
         middle: extent.centroid.into(),
+        is_tangent: false,
         curve: None,
     };
     let mut mesh = Mesh {
@@ -141,11 +184,12 @@ fn plain_mesh(
 
 /// Adds the faces that are neither `known` nor among the `fresh` to those, and to `patches`.
 pub fn mesh_of(
-    shape: &Shape,
+    named: &Named,
     known: impl Fn(PatchId) -> Option<Border>,
     fresh: &mut Borders,
     patches: &mut Vec<Patch>,
 ) -> Result<Mesh> {
+    let shape = &named.shape;
     // Both go by steps, so that most changes to a body leave them, and so its other faces' patches, as they were.
     let bounds = shape.quick_bounds()?;
     let size = bounds.size().length().max(1e-3).log2().floor().exp2();
@@ -177,7 +221,7 @@ pub fn mesh_of(
         known(*id).is_none() && !fresh.contains_key(id) && listed.insert(*id)
     };
     let (subs, ids): (Vec<Sub>, Vec<PatchId>) = faces.iter().filter(is_new).copied().unzip();
-    for ((facets, id), &face) in shape
+    for ((mut facets, id), &face) in shape
         .facets(&subs, deflection, DEGREES_PER_FACET)?
         .into_iter()
         .zip(ids)
@@ -187,6 +231,7 @@ pub fn mesh_of(
             place_among(&FACE_GEOMETRIES, &shape.geometry_name(face)?),
             facets.mesh.points.iter().map(relative).collect(),
         );
+        fresh.insert(id, sides_of(&mut facets));
         patches.push(Patch {
             id,
             geometry,
@@ -194,7 +239,6 @@ pub fn mesh_of(
             normals: facets.normals,
             triangles: facets.mesh.triangles,
         });
-        fresh.insert(id, facets.borders.into());
     }
 
     let borders: Vec<Border> = faces
@@ -206,15 +250,41 @@ pub fn mesh_of(
         .iter()
         .zip(&borders)
         .flat_map(|((face, _), border)| shape.edges_of(*face).iter().zip(border.iter()));
-    let polylines: BTreeMap<&Sub, &Vec<DVec3>> = around_faces
-        .chain(loose.iter().map(|(edge, line)| (edge, line)))
-        .collect();
+    let mut polylines: BTreeMap<&Sub, &Vec<DVec3>> = BTreeMap::new();
+    let (mut first_sides, mut tangent_edges) = (HashMap::new(), HashSet::new());
+    for (edge, side) in around_faces {
+        polylines.insert(edge, &side.polyline);
+        if first_sides
+            .insert(edge, side)
+            .is_some_and(|other| side.is_tangent_to(other))
+        {
+            tangent_edges.insert(*edge);
+        }
+    }
+    polylines.extend(loose.iter().map(|(edge, line)| (edge, line)));
     let mut mesh = Mesh {
         origin,
         solid: shape.kind() == ShapeKind::Solid,
         ..Mesh::default()
     };
     mesh.faces = faces.iter().map(|&(_, id)| id).collect();
+    for (face, _) in &faces {
+        mesh.borders.push(
+            shape
+                .edges_of(*face)
+                .iter()
+                .map(|edge| edge.index)
+                .collect(),
+        );
+    }
+    for sub in shape.subs(if faces.is_empty() {
+        Dimension::Edge
+    } else {
+        Dimension::Face
+    }) {
+        let makers = named.origins(sub).iter().map(|origin| origin.maker);
+        mesh.makers.push(Id(makers.min().unwrap_or_default()));
+    }
     for pieces in shape.split_round_faces()? {
         mesh.split_faces
             .push(pieces.iter().map(|piece| piece.index).collect());
@@ -229,8 +299,10 @@ pub fn mesh_of(
                 .flat_map(|line| line.array_windows())
                 .map(|ends: &[DVec3; 2]| ends.each_ref().map(relative)),
         );
-        mesh.edges
-            .push(edge_of(shape, edge, mesh.segments.len() as u32)?);
+        mesh.edges.push(Edge {
+            is_tangent: tangent_edges.contains(&edge),
+            ..edge_of(shape, edge, mesh.segments.len() as u32)?
+        });
     }
     for vertex in shape.subs(Dimension::Vertex) {
         mesh.vertices

@@ -2,16 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use keryx_commands::{feature_rows, parameter_rows, status_name, watched};
+use keryx_commands::{parameter_rows, unit_of};
 use keryx_database::model::{Body, Object, Record};
 use keryx_extensions::{EXAMPLES, ICONS};
 use keryx_monitor::Monitor;
-use keryx_protocol::messages::{BodyRow, Catalog, FeatureRow, ObjectRow, Outline, ParameterRow};
+use keryx_protocol::messages::{BodyRow, Catalog, ObjectRow, Outline, ParameterRow};
 use keryx_regen::Document;
 use keryx_sdk::{CommandSpec, Id, ParamType, Result, to_value};
 
 use crate::journal::shelf;
 use crate::present::panes::filled;
+use crate::present::tree::tree_rows;
 
 /// A script's first line, if that is a comment.
 fn description(script: &str) -> &str {
@@ -145,7 +146,8 @@ pub fn object_rows(monitor: &Monitor) -> Result<Vec<ObjectRow>> {
 
 pub fn outline(monitor: &Monitor) -> Result<Outline> {
     let active = monitor.workspace().active()?;
-    let features = watched(monitor, feature_rows(monitor, active)?);
+    let features = tree_rows(monitor, active)?;
+    let unit = unit_of(monitor);
     let document = monitor.document();
     let (workspace, history) = (&document.workspace, document.workspace.history());
     let body = |id| {
@@ -160,35 +162,24 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
             used: body.used_by.is_some(),
         })
     };
-    let features = features.into_iter().map(|row| FeatureRow {
-        id: row.feature,
-        name: row.name,
-        command: row.command,
-        status: if row.held_back {
-            "held_back"
-        } else {
-            status_name(row.status)
-        }
-        .into(),
-        reason: row.reason,
-        has_body: workspace
-            .find(row.feature)
-            .and_then(|feature| feature.fields.get("bodies"))
-            .is_some_and(|all| !all.items().is_empty()),
-    });
     let parameters = parameter_rows(monitor)?.into_iter().map(|row| {
-        let value = format!("{} {}", row.value.plain(), row.unit)
-            .trim_end()
-            .to_owned();
+        let value = match row.value.as_number() {
+            Some(length) if row.unit == "mm" => unit.quantity(length, 1),
+            _ => format!("{} {}", row.value.plain(), row.unit)
+                .trim_end()
+                .to_owned(),
+        };
         ParameterRow {
             name: row.name,
             formula: row.formula,
             value,
             is_text: row.value.as_text().is_some(),
+            is_length: row.unit == "mm",
         }
     });
     Ok(Outline {
         path: document.path.clone(),
+        unit,
         others_unsaved: shelf(monitor).borrow().iter().any(Document::is_unsaved),
         unsaved: document.is_unsaved(),
         undo: history
@@ -204,7 +195,7 @@ pub fn outline(monitor: &Monitor) -> Result<Outline> {
             .iter()
             .map(|(id, _)| workspace.top_of(*id))
             .collect(),
-        features: features.collect(),
+        features,
         bodies: workspace
             .owned(active, Body::KIND)
             .filter_map(body)

@@ -1,14 +1,15 @@
 //! Taking in what the engine says.
 
 use keryx_protocol::interface::Pane;
-use keryx_protocol::messages::{Catalog, Editing, Event, Request};
+use keryx_protocol::messages::{Catalog, Editing, Event, Outline, Request};
 use keryx_protocol::phrases;
-use keryx_sdk::{Error, Id, Kind, Value, from_value};
+use keryx_sdk::{Error, Id, Kind, ParamType, Value, from_value};
 
 use super::{App, Intent};
 use crate::dialog::{Dialog, Place};
 use crate::link::News;
 use crate::report::Level;
+use crate::targets::Target;
 use crate::{menus, style};
 
 /// After these, the view shows something else than before.
@@ -103,7 +104,12 @@ impl App {
                 .spec(&dialog.spec.id)
                 .filter(|spec| !earlier.commands.contains(spec))
         {
-            *dialog = Dialog::new(spec, &dialog.args(), dialog.editing);
+            *dialog = Dialog::new(
+                spec,
+                &dialog.args(),
+                dialog.editing,
+                self.mirror.outline.unit,
+            );
             self.browser = None;
         }
     }
@@ -114,17 +120,41 @@ impl App {
             Event::Catalog(catalog) => self.take_catalog(*catalog),
             Event::Outline(outline) => {
                 self.shows_start &= outline.undo == mirror.outline.undo;
+                let planes = |outline: &Outline| {
+                    Vec::from_iter(
+                        outline
+                            .features
+                            .iter()
+                            .filter_map(|row| Some((row.id, row.plane?, row.status.clone()))),
+                    )
+                };
+                let has_other_planes = planes(&outline) != planes(&mirror.outline)
+                    || mirror.targets.iter().next().is_none();
+                mirror.revision += u64::from(outline.unit != mirror.outline.unit);
                 mirror.outline = outline;
+                if has_other_planes {
+                    mirror.renew_targets();
+                }
             }
-            Event::Objects(objects) => mirror.objects = objects,
-            Event::Focus(faces, dimensions) => mirror.traced = (faces, dimensions),
-            Event::Dimensions(dimensions) if let Some(dialog) = &mut self.dialog => {
-                dialog.live.dimensions = dimensions
+            Event::Objects(objects) => {
+                let was_assembly = mirror.active().is_some_and(|active| active.assembly);
+                mirror.objects = objects;
+                mirror.revision += 1;
+                match mirror.active().is_some_and(|active| active.assembly) {
+                    true if !was_assembly => self.workbenches.choose("assembly"),
+                    false if was_assembly => self.workbenches.choose("part"),
+                    _ => {}
+                }
+            }
+            Event::Focus(dimensions) => mirror.dimensions = dimensions,
+            Event::Dimensions(dimensions, handles) if let Some(dialog) = &mut self.dialog => {
+                (dialog.live.dimensions, dialog.live.handles) = (dimensions, handles)
             }
             Event::Invoke(command) => self.act(Intent::Begin(command)),
             Event::Reset => {
                 mirror.reset();
                 self.selection.clear();
+                self.targets.clear();
                 if self.inside.is_some() {
                     self.leave();
                 }
@@ -135,8 +165,13 @@ impl App {
             }
             Event::Scene(batch) => {
                 mirror.set_preview(None);
+                // Those of a sketch that has changed are asked for again.
+                mirror
+                    .regions
+                    .retain(|sketch, _| batch.bodies.iter().all(|(body, _)| body != sketch));
                 mirror.scene.apply(batch);
-                mirror.revision += 1;
+                mirror.renew_targets();
+                self.targets.retain(|target| !matches!(target, Target::Region { sketch, .. } if !mirror.regions.contains_key(sketch)));
                 self.selection.retain_mut(|hit| {
                     let now = mirror.scene.instance(hit.instance.body, hit.instance.key);
                     let Some(now) = now.filter(|now| now.mesh == hit.instance.mesh) else {
@@ -165,14 +200,34 @@ impl App {
             Event::FilesChanged => self.act(Intent::Aside("script.reload".into(), Value::Nil)),
             Event::Output(text) => self.tell(Level::Output, text),
             Event::Warning(text) => self.tell(Level::Warning, text),
-            Event::Preview(_) | Event::Dimensions(_) | Event::Figures(..) | Event::Done(_) => {}
+            Event::Preview(_) | Event::Dimensions(..) | Event::Figures(..) | Event::Done(_) => {}
         }
     }
 
     fn take_answer(&mut self, request: Request, result: Result<Value, Error>) {
         (self.progress, self.busy_since, self.mirror.picture) = (None, None, None);
-        if matches!(request, Request::Preview { .. } | Request::Tool { .. }) {
-            return self.take_live_answer(&request, result);
+        match &request {
+            Request::Preview { .. } | Request::Tool { .. } => {
+                return self.take_live_answer(&request, result);
+            }
+            Request::Suggest { .. } | Request::Trial { .. } => {
+                return self.take_advice(&request, result);
+            }
+            Request::Suitability => {
+                return self.mirror.suitable = result.and_then(from_value).unwrap_or_default();
+            }
+            &Request::Regions(sketch) => {
+                self.mirror
+                    .regions
+                    .insert(sketch, result.and_then(from_value).unwrap_or_default());
+                return self.mirror.renew_targets();
+            }
+            Request::Enter(None)
+                if std::mem::take(&mut self.view.wants_refit) && self.inside.is_none() =>
+            {
+                return self.view.fit(&self.mirror, None);
+            }
+            _ => {}
         }
         if matches!(request, Request::Console(_) | Request::Complete(_)) {
             self.console_lines -= usize::from(matches!(request, Request::Console(_)));
@@ -217,8 +272,10 @@ impl App {
                 self.memory.note_file(path.as_ref());
                 let folder = std::path::absolute(path)
                     .ok()
-                    .and_then(|own| Some(own.parent()?.to_owned()));
-                folder.into_iter().for_each(|own| self.folder = own);
+                    .and_then(|path| Some(path.parent()?.to_owned()));
+                folder.into_iter().for_each(|folder| self.folder = folder);
+            } else if let Some(path) = self.written_file(command, args) {
+                self.tell(Level::Output, phrases::tr(&format!("Saved {path}")));
             }
             self.dialog
                 .iter_mut()
@@ -234,6 +291,18 @@ impl App {
             }
             after_saving.into_iter().for_each(|intent| self.act(intent));
         }
+    }
+
+    /// One that is kept up to date has its row in the tree instead.
+    fn written_file(&self, command: &str, args: &Value) -> Option<String> {
+        let mut files = self
+            .mirror
+            .spec(command)?
+            .params
+            .iter()
+            .filter(|param| param.param_type == ParamType::OutputFile);
+        let path = files.find_map(|param| args.get(&param.name).as_text())?;
+        std::path::Path::new(path).exists().then(|| path.into())
     }
 
     fn offer_points(&mut self, feature: Id, points: Value) {
@@ -272,7 +341,7 @@ impl App {
                     names,
                 }),
             ) => {
-                let mut dialog = Dialog::new(spec, &args, Some(feature));
+                let mut dialog = Dialog::new(spec, &args, Some(feature), self.mirror.outline.unit);
                 dialog.take_resolved(&resolved);
                 dialog.outcome = row
                     .and_then(|row| row.reason.as_ref())

@@ -1,6 +1,7 @@
 //! Working inside a feature that has an editor, such as a sketch.
 
 use glam::DVec3;
+use keryx_protocol::messages::Request;
 use keryx_sdk::{CommandSpec, Id, Kind, Value};
 
 use super::App;
@@ -47,6 +48,7 @@ impl App {
         };
         (self.inside, self.shows_start, self.view.wants_fit) = (Some(inside), false, false);
         self.mirror.set_inside(true);
+        self.link.send(Request::Enter(Some(feature)));
         self.select(Vec::new(), Some(feature));
         true
     }
@@ -55,8 +57,12 @@ impl App {
         let left = self.inside.take();
         self.close_dialog();
         self.mirror.set_inside(false);
-        left.into_iter()
-            .for_each(|inside| self.view.fit(&self.mirror, Some(inside.seen_from)));
+        if let Some(inside) = left {
+            self.link.send(Request::Enter(None));
+            self.view.fit(&self.mirror, Some(inside.seen_from));
+            // The features after it may come back into view.
+            self.view.wants_refit = true;
+        }
     }
 
     /// Brings the editor back once nothing else is open, and leaves a feature that is gone.
@@ -76,6 +82,7 @@ impl App {
                     inside.feature,
                     Place::Editor,
                     inside.state.clone(),
+                    self.mirror.outline.unit,
                 ));
                 self.context.request_repaint();
             }
@@ -97,7 +104,13 @@ impl App {
             .or(self.mirror.outline.focus)
             .filter(is_served)?;
         if self.inside.is_none() && spec.kind != Kind::Tool {
-            return Some(Dialog::inside(spec, feature, Place::Inside, Value::Nil));
+            return Some(Dialog::inside(
+                spec,
+                feature,
+                Place::Inside,
+                Value::Nil,
+                self.mirror.outline.unit,
+            ));
         } else if self.inside.is_none() {
             self.enter(feature);
         }
@@ -107,7 +120,13 @@ impl App {
         } else {
             Place::Inside
         };
-        Some(Dialog::inside(spec, feature, place, inside.state.clone()))
+        Some(Dialog::inside(
+            spec,
+            feature,
+            place,
+            inside.state.clone(),
+            self.mirror.outline.unit,
+        ))
     }
 
     /// The command that makes a feature for a tool to work in.

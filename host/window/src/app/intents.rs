@@ -1,6 +1,6 @@
 //! What the user asked for, and the steps from there to a request to the engine.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use keryx_protocol::messages::Request;
 use keryx_protocol::phrases::tr;
@@ -13,6 +13,7 @@ use crate::dialog::Dialog;
 use crate::files::{Browser, is_file};
 use crate::prompt::Prompt;
 use crate::report::Level;
+use crate::targets::Target;
 use crate::view::Mode;
 
 const SAVE: &str = "file.save";
@@ -34,7 +35,12 @@ pub enum Intent {
     Ask(Request),
     ShowPane(String, bool),
     Focus(Id),
+    /// A click on a plane or a region.
+    Aim(Target),
     Rename(Id),
+    ShowFile(PathBuf),
+    /// For the dialog's parameter at this position.
+    Browse(usize),
     /// In its editor if it has one, and otherwise in its dialog.
     Edit(Id),
     EditArguments(Id),
@@ -80,7 +86,7 @@ impl App {
                 self.dialog = self
                     .mirror
                     .spec(&command)
-                    .map(|spec| Dialog::new(spec, &given, None));
+                    .map(|spec| Dialog::new(spec, &given, None, self.mirror.outline.unit));
                 self.answer_query();
             }
             Intent::Begin(command)
@@ -148,11 +154,47 @@ impl App {
                     self.link.send(Request::ListPoints(element));
                 }
                 Some(dialog) => {
+                    let before = dialog.args();
                     dialog.take_element(element, &self.mirror);
-                    self.answer_query();
+                    if dialog.args() != before {
+                        self.after_pick();
+                    }
                 }
-                None => self.select(Vec::new(), Some(element)),
+                None => {
+                    if let Some(row) = self.mirror.feature(element) {
+                        self.workbenches
+                            .turn_to(&self.mirror.catalog.layout, &row.command);
+                    }
+                    self.select(Vec::new(), Some(element));
+                }
             },
+            Intent::Aim(_) if self.inside.is_some() && self.dialog.is_none() => {}
+            Intent::Aim(target) => match &mut self.dialog {
+                Some(dialog) => {
+                    dialog.take_target(&target, &self.mirror);
+                    self.after_pick();
+                }
+                None => self.aim(target, false),
+            },
+            Intent::ShowFile(path) => match crate::help::show_file(&path) {
+                Ok(page) => self.help = page.or(self.help.take()),
+                Err(_) if !path.exists() => self.tell(
+                    Level::Warning,
+                    "The file has not been written yet. F5 updates it.".into(),
+                ),
+                Err(fault) => self.tell(Level::Error, fault.to_string()),
+            },
+            Intent::Browse(at) => {
+                let browse = |dialog: &Dialog| {
+                    Browser::new(
+                        &dialog.spec,
+                        &dialog.spec.params[at],
+                        &self.mirror,
+                        &self.folder,
+                    )
+                };
+                self.browser = self.dialog.as_ref().map(browse);
+            }
             Intent::Rename(element) => self.panels.tree.rename(&self.mirror, element),
             Intent::Edit(feature) if self.enter(feature) => {}
             Intent::Finish => self.leave(),
@@ -214,8 +256,15 @@ impl App {
                         .at_last_place(self.view.tool_event(&self.mirror, EventType::Apply)),
                 );
             }
+            // What the dialog would have shown a moment later is what the user means.
+            Some(dialog) if dialog.suggestion_request().is_some() => {
+                dialog.live.wants_submit = true;
+                self.link.call_off_preview();
+            }
             Some(dialog) => {
-                (dialog.awaited, dialog.outcome) = (Some(dialog.request()), None);
+                self.link.call_off_preview();
+                (dialog.awaited, dialog.outcome, dialog.has_acted) =
+                    (Some(dialog.request()), None, true);
                 self.panels.messages.dismiss();
                 self.link.send(dialog.request());
             }
@@ -248,13 +297,31 @@ impl App {
             return self.begin(&maker);
         }
         let is_inside = inside.is_some();
-        let mut dialog = inside.unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None));
+        let mut dialog = inside
+            .unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None, self.mirror.outline.unit));
         let uses_view = !is_inside && (!matches!(dialog.mode(), Mode::Look) || spec.has_preview());
-        dialog.seed(&self.selection, &self.mirror, self.view.camera().scale);
-        let file = spec
-            .params
+        dialog.seed(
+            &self.selection,
+            &self.targets,
+            &self.mirror,
+            self.view.camera().scale,
+        );
+        let has_plane = self
+            .targets
             .iter()
-            .find(|param| is_file(param) && param.is_required());
+            .any(|target| !matches!(target, Target::Region { .. }));
+        let starts_at_once = dialog.starts_on_pick() && (has_plane || dialog.has_face());
+        if !is_inside {
+            self.workbenches
+                .turn_to(&self.mirror.catalog.layout, command);
+        }
+        // Where to write is asked last, unless it is all that there is to ask.
+        let is_only_param = spec.params.iter().filter(|param| !param.minor).count() == 1;
+        let file = spec.params.iter().find(|param| {
+            is_file(param)
+                && param.is_required()
+                && (is_only_param || param.param_type == ParamType::InputFile)
+        });
         if uses_view {
             self.leave();
             self.shows_start = false;
@@ -263,7 +330,7 @@ impl App {
         self.browser = file.map(|param| Browser::new(&spec, param, &self.mirror, &self.folder));
         let has_nothing_to_ask = dialog.spec.params.is_empty() && spec.kind == Kind::Action;
         self.dialog = Some(dialog);
-        if has_nothing_to_ask {
+        if has_nothing_to_ask || starts_at_once {
             self.submit();
         }
         self.answer_query();
@@ -323,6 +390,7 @@ impl App {
     }
 
     pub(super) fn close_dialog(&mut self) {
+        self.link.call_off_preview();
         (self.browser, self.after_saving) = (None, None);
         self.mirror.set_preview(None);
         if self.inside.is_none() {

@@ -1,18 +1,23 @@
 //! What an open dialog asks of the engine unbidden: previews, and a tool's answers to the mouse.
 //!
 //! One request is out at a time. Whatever changes meanwhile goes into the next, so a slow command never builds a queue.
+//! A slow preview is called off once it is out of date.
 
 use std::collections::VecDeque;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Ui};
-use keryx_protocol::messages::{Dimension, Request};
+use keryx_protocol::messages::{Dimension, Request, SetHandle};
 use keryx_scene::{Batch, Figure};
+use keryx_sdk::handle::Handle;
 use keryx_sdk::tool::{Event, EventType, Field, Reply};
-use keryx_sdk::{Error, Kind, Map, Value, from_value, to_value};
+use keryx_sdk::{Error, ErrorKind, Kind, Map, Value, from_value, to_value};
 
-use super::App;
+use super::{App, Intent};
 use crate::dialog::text_field;
+
+/// A preview that is out of date is let finish for this long, so that a drag still shows some.
+const STALE_GRACE: Duration = Duration::from_millis(400);
 
 #[derive(Default)]
 pub struct Live {
@@ -23,6 +28,14 @@ pub struct Live {
     pub batch: Option<Batch>,
     pub figures: Vec<Figure>,
     pub dimensions: Vec<Dimension>,
+    pub handles: Vec<SetHandle>,
+    /// What a number that is typed now is for: the tool, or else the handle.
+    pub typing: Option<Field>,
+    pub last_dragged: Option<Handle>,
+    /// Apply was pressed before the suggestions had come.
+    pub wants_submit: bool,
+    /// When the request that is out was sent.
+    asked_at: Option<Instant>,
     events: VecDeque<Event>,
     last_event: Option<Event>,
     pub state: Value,
@@ -116,7 +129,51 @@ impl App {
         }
     }
 
+    /// Returns whether suggestions are on their way, which come before a preview.
+    fn ask_for_suggestions(&mut self) -> bool {
+        let is_dragging = self.view.is_dragging();
+        let Some(dialog) = &mut self.dialog else {
+            return false;
+        };
+        dialog.note_changes();
+        let request = dialog.suggestion_request().filter(|_| !is_dragging);
+        match request {
+            Some(request) if self.link.is_idle() => self.link.send(request),
+            None if !is_dragging && std::mem::take(&mut dialog.live.wants_submit) => {
+                self.act(Intent::Submit)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    pub(super) fn take_advice(&mut self, request: &Request, result: Result<Value, Error>) {
+        let is_for = |id: &str| matches!(request, Request::Suggest { command, .. } | Request::Trial { command, .. } if command == id);
+        let Some(dialog) = self
+            .dialog
+            .as_mut()
+            .filter(|dialog| is_for(&dialog.spec.id))
+        else {
+            return;
+        };
+        match (request, result) {
+            (Request::Suggest { args, .. }, result) => {
+                dialog.take_suggestions(args, &result.unwrap_or_default())
+            }
+            (_, Err(refusal))
+                if refusal.kind() == ErrorKind::Cancelled
+                    && dialog.live.sent != dialog.complete_args() => {}
+            (_, result) if dialog.live.asked.as_ref() == Some(request) => {
+                dialog.take_trial(result.is_ok())
+            }
+            _ => {}
+        }
+    }
+
     pub(super) fn keep_dialog_live(&mut self) {
+        if self.ask_for_suggestions() {
+            return;
+        }
         let is_live =
             |kind, has_preview| kind == Kind::Tool || has_preview && self.mirror.catalog.previews;
         let dialog = self
@@ -126,9 +183,12 @@ impl App {
         let Some((mut args, dialog)) =
             dialog.and_then(|dialog| Some((dialog.complete_args()?, dialog)))
         else {
-            self.dialog
-                .iter_mut()
-                .for_each(|dialog| dialog.live = Live::default());
+            self.dialog.iter_mut().for_each(|dialog| {
+                dialog.live = Live {
+                    wants_submit: dialog.live.wants_submit,
+                    ..Live::default()
+                }
+            });
             self.mirror.set_preview(None);
             if self.inside.is_none() {
                 self.mirror.set_figures(None, Vec::new());
@@ -136,8 +196,21 @@ impl App {
             return;
         };
         if !self.link.is_idle() {
+            let is_stale =
+                dialog.spec.kind != Kind::Tool && dialog.live.sent.as_ref() != Some(&args);
+            if dialog
+                .live
+                .asked_at
+                .take_if(|since| is_stale && since.elapsed() > STALE_GRACE)
+                .is_some()
+            {
+                self.link.call_off_preview();
+            }
             return;
         }
+        let trial = (dialog.live.sent.as_ref() == Some(&args))
+            .then(|| dialog.trial_request(&args))
+            .flatten();
         let (live, command) = (&mut dialog.live, dialog.spec.id.clone());
         let is_new = live.sent.replace(args.clone()).as_ref() != Some(&args);
         live.asked = match dialog.spec.kind {
@@ -165,11 +238,14 @@ impl App {
                         }
                     })
             }
-            _ => is_new.then(|| Request::Preview {
-                command,
-                args: args.into(),
-            }),
+            _ => is_new
+                .then(|| Request::Preview {
+                    command,
+                    args: args.into(),
+                })
+                .or(trial),
         };
+        live.asked_at = live.asked.as_ref().map(|_| Instant::now());
         live.asked
             .iter()
             .for_each(|request| self.link.send(request.clone()));
@@ -183,9 +259,16 @@ impl App {
         else {
             return;
         };
+        let is_stale = dialog.spec.kind != Kind::Tool && dialog.live.sent != dialog.complete_args();
         let live = &mut dialog.live;
+        if is_stale && result.is_err() {
+            // It may have been called off, so the same arguments are worth trying again.
+            live.sent = None;
+            return;
+        }
         self.mirror
             .set_preview(live.batch.take().filter(|_| result.is_ok()));
+        self.mirror.find_changes(dialog.editing);
         let asks = |what| {
             result
                 .as_ref()
@@ -217,7 +300,7 @@ impl App {
         dialog
             .outcome
             .take_if(|_| dialog.spec.kind != Kind::Tool || reply.state != live.state);
-        (live.state, live.guidance) = (reply.state, reply.guidance);
+        (live.state, live.guidance, live.typing) = (reply.state, reply.guidance, reply.typing);
         live.field = reply.field.map(|field| (field, None)).or(live.field.take());
         if let Some(inside) = self
             .inside

@@ -1,12 +1,15 @@
 //! The window as a whole: its state and layout.
 
+mod actions;
 mod answers;
+mod context;
 mod editor;
 mod intents;
 mod live;
-mod own;
 mod selection;
 mod status;
+mod typing;
+mod viewing;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -19,7 +22,7 @@ use keryx_scene::{Camera, Filter, Hit};
 pub use self::intents::Intent;
 pub use self::live::Live;
 use crate::commands::QUIT;
-use crate::dialog::{Click, Dialog, Verdict};
+use crate::dialog::{self, Dialog, Verdict};
 use crate::files::{Browser, Browsing};
 use crate::journal::Folder;
 use crate::link::{Launcher, Link};
@@ -29,8 +32,10 @@ use crate::mirror::Mirror;
 use crate::palette::{self, Palette};
 use crate::panels::Panels;
 use crate::prompt::{self, Prompt};
-use crate::view::{Mode, View};
-use crate::{start, toolbar};
+use crate::targets::Target;
+use crate::view::View;
+use crate::workbenches::Workbenches;
+use crate::{help, start};
 
 pub struct App {
     context: egui::Context,
@@ -41,7 +46,12 @@ pub struct App {
     shows_start: bool,
     /// What was picked while no command was asking, and what may be.
     selection: Vec<Hit>,
+    targets: Vec<Target>,
     filter: Filter,
+    workbenches: Workbenches,
+    help: Option<help::Page>,
+    /// A size so far, at the cursor.
+    typed: Option<String>,
     engine_selection: Option<Vec<Pick>>,
     busy_since: Option<Instant>,
     progress: Option<(f64, String)>,
@@ -83,7 +93,11 @@ impl App {
             panels: Panels::default(),
             shows_start: file.is_none(),
             selection: Vec::new(),
+            targets: Vec::new(),
             filter: Filter::ALL,
+            workbenches: Workbenches::default(),
+            help: None,
+            typed: None,
             engine_selection: None,
             busy_since: None,
             progress: None,
@@ -106,7 +120,7 @@ impl App {
         Ok(app)
     }
 
-    pub(crate) fn draw_with(&mut self, state: &RenderState) {
+    pub fn draw_with(&mut self, state: &RenderState) {
         self.view.draw_with(state);
     }
 
@@ -152,6 +166,7 @@ impl App {
         self.dialog
             .iter_mut()
             .for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
+        let mut intents = Vec::from_iter(self.take_typing());
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
         let has_field = self
             .dialog
@@ -162,24 +177,19 @@ impl App {
             && !self.panels.is_typing()
             && !self.view.is_typing()
             && !egui::Popup::is_any_open(&context);
-        let mut intents = self.window_events(is_blocked, has_keys);
+        intents.extend(self.window_events(is_blocked, has_keys));
         Panel::top("menus").show(ui, |ui| {
-            intents.extend(
-                Menus {
-                    mirror: &self.mirror,
-                    view: &self.view,
-                    recent: &self.memory.recent,
-                }
-                .show(ui),
-            );
+            let menus = Menus {
+                mirror: &self.mirror,
+                view: &self.view,
+                recent: &self.memory.recent,
+            };
             let within = self.inside.as_ref().map(|inside| inside.command.as_str());
             let open = self.dialog.as_ref().map(|dialog| dialog.spec.id.as_str());
-            intents.extend(toolbar::show(ui, &self.mirror, &self.view, within, open));
+            intents.extend(self.workbenches.show(ui, &menus, within, open));
         });
         intents.extend(Panel::bottom("status").show(ui, |ui| self.status(ui)).inner);
-        if !self.shows_start {
-            intents.extend(self.panels.show(ui, &self.mirror, &mut self.memory));
-        }
+        intents.extend(self.show_sides(ui, has_keys));
         let middle = egui::CentralPanel::no_frame().show(ui, |ui| match self.shows_start {
             true => start::show(ui, &self.mirror, &self.memory.recent),
             false => self.show_view(ui),
@@ -190,9 +200,14 @@ impl App {
             self.view.rect
         };
         intents.extend(middle.inner);
-        self.panels.messages.show_unread(&context, stage);
+        self.panels
+            .messages
+            .show_unread(&context, stage, &self.mirror);
+        help::show(&mut self.help, &context, &self.mirror, stage);
+        self.show_typing();
         intents.extend(palette::show(&mut self.palette, &context, &self.mirror));
-        intents.extend(self.show_dialogs(stage, has_keys));
+        intents.extend(prompt::show(&mut self.prompt, &context));
+        intents.extend(self.show_browser());
         if !intents.is_empty() {
             context.request_repaint();
         }
@@ -202,6 +217,7 @@ impl App {
             .retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
         self.keep_editor_open();
         self.keep_dialog_live();
+        self.keep_regions();
         if !self.link.is_idle() {
             context.request_repaint_after(status::PATIENCE);
         }
@@ -217,7 +233,11 @@ impl App {
             intents.push(Intent::Begin(QUIT.into()));
         }
         if !is_blocked {
-            intents.extend(menus::pressed(&context, &self.mirror));
+            intents.extend(menus::pressed(
+                &context,
+                &self.mirror,
+                self.inside.is_some(),
+            ));
             self.take_dropped(context.input(|input| {
                 input
                     .raw
@@ -238,114 +258,74 @@ impl App {
         intents
     }
 
-    fn show_view(&mut self, ui: &mut Ui) -> Option<Intent> {
-        self.mirror
-            .set_editing(self.dialog.as_ref().is_some_and(|dialog| {
-                dialog.spec.kind == keryx_sdk::Kind::Feature && dialog.needs_model()
-            }));
-        let (mode, marks) = match &self.dialog {
-            Some(dialog) => (dialog.mode(), dialog.marks()),
-            None => (
-                Mode::Parts(self.filter, &[]),
-                selection::selection_marks(&self.mirror, &self.selection),
-            ),
-        };
-        let input = self.view.show(ui, &self.mirror, mode, &marks);
-        if input.clicked.is_some() || input.boxed.is_some() || input.retyped.is_some() {
-            ui.ctx().request_repaint();
+    /// The panels, and the dialog among them.
+    fn show_sides(&mut self, ui: &mut Ui, has_keys: bool) -> Vec<Intent> {
+        self.panels.tree.echo = self.echo();
+        let (mirror, camera, mut verdict) = (&self.mirror, self.view.camera_table(), None);
+        let is_enabled = self.browser.is_none();
+        let mut docked = self.dialog.as_mut().map(|dialog| {
+            dialog.view = camera;
+            |ui: &mut Ui| {
+                verdict = ui
+                    .add_enabled_ui(is_enabled, |ui| dialog.show(ui, mirror, has_keys))
+                    .inner
+            }
+        });
+        let mut intents = Vec::new();
+        if !self.shows_start {
+            intents = self.panels.show(
+                ui,
+                mirror,
+                &mut self.memory,
+                docked.as_mut().map(|show| show as _),
+            );
+        } else if let Some(show) = docked {
+            Panel::right("dialog")
+                .exact_size(dialog::WIDTH)
+                .show(ui, show);
         }
-        let adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
-        match (&mut self.dialog, input.clicked, input.boxed) {
-            (Some(dialog), ..) if !input.tool_events.is_empty() => input
-                .tool_events
-                .into_iter()
-                .for_each(|event| dialog.live.push(event)),
-            (Some(dialog), Some(_), _) if let Some(point) = input.offered => {
-                dialog.take_offered(point)
-            }
-            (Some(dialog), Some(Some(hit)), _) => {
-                let camera = self.view.camera();
-                let (pixel, toward_eye) = (Some(camera.scale), camera.axes().z_axis);
-                dialog.take(
-                    &Click {
-                        hit,
-                        snap: input.snap,
-                        face: input.face,
-                        pixel,
-                        toward_eye,
-                    },
-                    &self.mirror,
-                );
-                self.answer_query();
-            }
-            (Some(dialog), _, Some(hits)) => {
-                dialog.take_all(&hits, &self.mirror);
-                self.answer_query();
-            }
-            (None, ..) if self.inside.is_some() => {}
-            (None, Some(clicked), _) => self.click(clicked, adding),
-            (None, _, Some(hits)) => self.select_box(hits, adding),
-            _ => {}
-        }
-        self.show_field(ui);
-        input
-            .retyped
-            .into_iter()
-            .for_each(|(dimension, text)| self.retype(dimension, text));
-        input.intent
+        intents.extend(verdict.map(|verdict| match verdict {
+            Verdict::Apply => Intent::Apply,
+            Verdict::Close => Intent::CloseDialog,
+            Verdict::Finish => Intent::Finish,
+            Verdict::Help => Intent::Begin("window.help".into()),
+            Verdict::Browse(at) => Intent::Browse(at),
+        }));
+        intents
     }
 
-    fn show_dialogs(&mut self, stage: egui::Rect, keys: bool) -> Option<Intent> {
-        let answer = prompt::show(&mut self.prompt, &self.context);
-        // It would hide the picture that its command is making.
-        let Some(dialog) = self
-            .dialog
-            .as_mut()
-            .filter(|_| self.mirror.picture.is_none())
-        else {
-            return answer;
-        };
-        if let Some(browser) = &mut self.browser {
-            let chosen = match browser.show(&self.context) {
-                Browsing::Open => return answer,
-                Browsing::Cancelled => false,
-                Browsing::Chosen(path) => {
-                    self.folder = path.parent().unwrap_or(&self.folder).to_owned();
-                    dialog.set_text(&browser.param, path.to_string_lossy().into_owned());
-                    true
-                }
-            };
-            let nothing_else_to_ask = dialog
-                .spec
-                .params
-                .iter()
-                .filter(|param| !param.minor)
-                .count()
-                == 1;
-            let has_file = dialog.args().contains_key(&browser.param);
-            self.browser = None;
-            self.context.request_repaint();
-            return if chosen {
-                nothing_else_to_ask.then_some(Intent::Apply)
-            } else {
-                (!has_file).then_some(Intent::CloseDialog)
-            };
-        }
-        match dialog.show(&self.context, stage, &self.mirror, keys) {
-            Some(Verdict::Apply) => Some(Intent::Apply),
-            Some(Verdict::Close) => Some(Intent::CloseDialog),
-            Some(Verdict::Finish) => Some(Intent::Finish),
-            Some(Verdict::Browse(at)) => {
-                self.browser = Some(Browser::new(
-                    &dialog.spec,
-                    &dialog.spec.params[at],
-                    &self.mirror,
-                    &self.folder,
-                ));
-                None
+    /// Choosing where to write runs the command. So does choosing what to read, if there is nothing else to ask.
+    fn show_browser(&mut self) -> Option<Intent> {
+        let (dialog, browser) = self.dialog.as_mut().zip(self.browser.as_mut())?;
+        let is_only_param = dialog
+            .spec
+            .params
+            .iter()
+            .filter(|param| !param.minor)
+            .count()
+            == 1;
+        let intent = match browser.show(&self.context) {
+            Browsing::Open => return None,
+            Browsing::Cancelled => {
+                let is_pointless = is_only_param || !browser.is_writing;
+                (is_pointless && !dialog.args().contains_key(&browser.param))
+                    .then_some(Intent::CloseDialog)
             }
-            None => answer,
-        }
+            Browsing::Chosen(path, may_replace) => {
+                self.folder = path.parent().unwrap_or(&self.folder).to_owned();
+                dialog.set_text(&browser.param, path.to_string_lossy().into_owned());
+                let is_ready =
+                    is_only_param || browser.is_writing && dialog.complete_args().is_some();
+                is_ready.then_some(if may_replace {
+                    Intent::Submit
+                } else {
+                    Intent::Apply
+                })
+            }
+        };
+        self.browser = None;
+        self.context.request_repaint();
+        intent
     }
 
     /// It is written as soon as a drag has ended, since a window can be killed.

@@ -8,6 +8,7 @@ use keryx_sdk::{Id, args, to_value};
 
 use super::{App, Intent};
 use crate::mirror::Mirror;
+use crate::targets::Target;
 use crate::view::Marks;
 
 /// From a box that takes more, repeated instances are selected by one face, edge or vertex each.
@@ -15,7 +16,7 @@ const MAX_BOXED: usize = 5000;
 
 /// What is lit while no dialog is open.
 pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Marks<'a> {
-    let (traced, dimensions) = &mirror.traced;
+    let dimensions = &mirror.dimensions;
     let feature = mirror
         .outline
         .features
@@ -45,8 +46,7 @@ pub(super) fn selection_marks<'a>(mirror: &'a Mirror, selection: &[Hit]) -> Mark
     Marks {
         chosen,
         chosen_bodies,
-        has_menu: true,
-        traced: if feature.is_some() { traced } else { &[] },
+        traced: feature.map_or_else(Vec::new, |row| mirror.made_by(row.id)),
         ..of_feature.unwrap_or_default()
     }
 }
@@ -61,7 +61,26 @@ impl App {
                 args! { items: items, element: element },
             ));
         }
+        if picks(&selection) != picks(&self.selection) {
+            self.mirror.suitable.clear();
+        }
+        self.mirror.picked_feature = selection.first().and_then(|hit| self.mirror.maker_of(hit));
         (self.selection, self.mirror.outline.focus) = (selection, element);
+        self.targets.clear();
+    }
+
+    /// Selects a plane or a region, of which the engine knows nothing.
+    pub(super) fn aim(&mut self, target: Target, adding: bool) {
+        let mut targets = if adding {
+            std::mem::take(&mut self.targets)
+        } else {
+            Vec::new()
+        };
+        if targets.extract_if(.., |other| *other == target).count() == 0 {
+            targets.push(target);
+        }
+        self.select(Vec::new(), None);
+        self.targets = targets;
     }
 
     pub(super) fn click(&mut self, clicked: Option<Hit>, adding: bool) {
@@ -130,5 +149,9 @@ impl App {
             })
         };
         self.selection = picks.into_iter().filter_map(hit).collect();
+        self.mirror.picked_feature = self
+            .selection
+            .first()
+            .and_then(|hit| self.mirror.maker_of(hit));
     }
 }

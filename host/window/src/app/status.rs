@@ -96,9 +96,9 @@ impl App {
             (Some(dialog), _) => drop(ui.label(dialog.guidance())),
             _ if self.shows_start => {}
             (None, 0) if self.mirror.image().is_some() => {}
-            (None, 0) if self.mirror.bounds().is_none() => {
-                drop(ui.label(tr("Begin with a sketch or a solid from the toolbar.")))
-            }
+            (None, 0) if self.mirror.bounds().is_none() => drop(ui.label(tr(
+                "Click Sketch and then a plane, or begin with a solid from the toolbar.",
+            ))),
             (None, 0) => drop(ui.weak(tr(navigation_summary(&self.mirror.catalog.navigation)))),
             (None, 1)
                 if let Some(part) = self.mirror.placed_part(self.selection[0].instance.body) =>

@@ -3,10 +3,11 @@
 use glam::DVec3;
 use keryx_protocol::messages::Resolved;
 use keryx_protocol::phrases::tr;
+use keryx_protocol::units::Unit;
 use keryx_scene::{PartKind, Pick};
 use keryx_sdk::{Map, Value, from_value};
 
-use super::texts::{Triple, coordinates, formulas, triple};
+use super::amount::{Triple, coordinates, formulas, triple};
 use crate::mirror::Mirror;
 
 pub const AXES: [&str; 6] = ["x", "-x", "y", "-y", "z", "-z"];
@@ -113,10 +114,10 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(value: &Value) -> Self {
+    pub fn new(value: &Value, unit: Unit) -> Self {
         match Anchor::of(value) {
-            Some(anchor) => Self::attached(triple(&anchor.near), anchor, None),
-            None => Self::free(triple(value)),
+            Some(anchor) => Self::attached(triple(&anchor.near, Some(unit)), anchor, None),
+            None => Self::free(triple(value, Some(unit))),
         }
     }
 
@@ -137,7 +138,7 @@ impl Point {
     }
 
     /// Shows where its reference now leads, unless formulas place it.
-    pub fn take_resolved(&mut self, all: &[Resolved]) {
+    pub fn take_resolved(&mut self, all: &[Resolved], unit: Unit) {
         let Some(anchor) = &mut self.anchor else {
             return;
         };
@@ -154,8 +155,8 @@ impl Point {
             .iter()
             .any(|part| part.as_text().is_some());
         if let Some(point) = resolved.point.filter(|_| !has_formula) {
-            self.texts = coordinates(point);
-            self.anchor_texts = coordinates(point);
+            self.texts = coordinates(point, Some(unit));
+            self.anchor_texts = self.texts.clone();
         }
     }
 
@@ -210,7 +211,7 @@ impl Direction {
         Self {
             anchor: Anchor::of(value),
             axis: value.as_text().map(Into::into),
-            texts: triple(value),
+            texts: triple(value, None),
         }
     }
 
@@ -224,7 +225,7 @@ impl Direction {
         Self {
             anchor,
             axis,
-            texts: coordinates(vector),
+            texts: coordinates(vector, None),
         }
     }
 

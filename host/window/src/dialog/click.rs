@@ -4,8 +4,8 @@ use glam::{DAffine3, DVec3};
 use keryx_scene::{Curve, Hit, PartKind, Pick, SnapKind};
 use keryx_sdk::{CommandSpec, Effect, Kind, to_value};
 
+use super::amount::{coordinates, tidy};
 use super::anchor::{Anchor, Direction, Point};
-use super::texts::{coordinates, formulas};
 use crate::mirror::Mirror;
 
 pub struct Click {
@@ -103,7 +103,7 @@ impl<'a> Reading<'a> {
 
     fn anchor_near_click(&self, hit: &Hit) -> Anchor {
         Anchor {
-            near: formulas(&coordinates(self.position())),
+            near: tidy(self.position()),
             ..self.anchor(hit)
         }
     }
@@ -119,7 +119,7 @@ impl<'a> Reading<'a> {
         let Click {
             hit, snap, face, ..
         } = self.click;
-        let texts = coordinates(self.position());
+        let texts = coordinates(self.position(), Some(self.mirror.outline.unit));
         if !self.attaches {
             return Point::free(texts);
         }

@@ -1,17 +1,18 @@
 //! What has been entered for one parameter, and the value that it makes.
 
+use keryx_protocol::units::Unit;
 use keryx_scene::{Pick, PickedInstance};
 use keryx_sdk::{Id, ParamSpec, ParamType, Value, args, from_value, to_value};
 
+use super::amount::{Amount, Triple, amounts, formulas, triple, unit_for};
 use super::anchor::{Direction, Point};
-use super::texts::{Triple, each_written, formulas, triple, written};
 
 pub enum Entry {
     Text(String),
     /// A text, a choice, a file or a flag that follows a formula, which is written after `=`.
     Linked(String),
-    Formula(String),
-    Formulas(Vec<String>),
+    Formula(Amount),
+    Formulas(Vec<Amount>),
     Triple(Triple),
     Point(Box<Point>),
     Points(Vec<Point>),
@@ -25,6 +26,8 @@ pub enum Entry {
     /// Subjects, once one has been clicked in an assembly.
     Instances(Vec<Id>, Vec<PickedInstance>),
     Picks(Vec<Pick>),
+    /// References to regions of a sketch.
+    Regions(Vec<Value>),
     /// What only a script can give; it is passed on as it is.
     Fixed(Value),
 }
@@ -41,9 +44,11 @@ fn is_point(geometry: &Value) -> bool {
 
 impl Entry {
     /// Subjects are a list unless they are optional and have no `max`, when one object stands for many.
-    pub fn new(param: &ParamSpec, value: &Value) -> Self {
+    pub fn new(param: &ParamSpec, value: &Value, unit: Unit) -> Self {
         use ParamType as Type;
+        let length = unit_for(param, unit);
         match (param.param_type, value) {
+            _ if param.regions_of.is_some() => Self::Regions(value.items().to_vec()),
             (
                 Type::Text | Type::Choice | Type::InputFile | Type::OutputFile | Type::Boolean,
                 Value::Map(_),
@@ -51,22 +56,28 @@ impl Entry {
                 Self::Linked(format!("={formula}"))
             }
             (Type::Length | Type::Angle | Type::Number | Type::Integer | Type::Expression, _) => {
-                Self::Formula(written(value))
+                Self::Formula(Amount::new(value, length))
             }
-            (Type::Text | Type::InputFile | Type::OutputFile, _) => Self::Text(written(value)),
-            (Type::Vector, _) => Self::Triple(triple(value)),
-            (Type::Point, _) => Self::Point(Point::new(value).into()),
-            (Type::Geometry, _) if is_point(value) => Self::Point(Point::new(value).into()),
+            (Type::Text | Type::InputFile | Type::OutputFile, _) => Self::Text(value.plain()),
+            (Type::Vector, _) => Self::Triple(triple(value, length)),
+            (Type::Point, _) => Self::Point(Point::new(value, unit).into()),
+            (Type::Geometry, _) if is_point(value) => Self::Point(Point::new(value, unit).into()),
             (Type::Any, Value::List(items))
                 if items.len() == 3 && param.default.items().len() == 3 =>
             {
-                Self::Triple(triple(value))
+                Self::Triple(triple(value, length))
             }
             (Type::Any, Value::Nil | Value::Text(_) | Value::Int(_) | Value::Number(_)) => {
-                Self::Formula(written(value))
+                Self::Formula(Amount::new(value, length))
             }
-            (Type::Lengths, _) => Self::Formulas(each_written(value)),
-            (Type::Points, _) => Self::Points(value.items().iter().map(Point::new).collect()),
+            (Type::Lengths, _) => Self::Formulas(amounts(value, length)),
+            (Type::Points, _) => Self::Points(
+                value
+                    .items()
+                    .iter()
+                    .map(|point| Point::new(point, unit))
+                    .collect(),
+            ),
             (Type::Direction, _) => Self::Direction(Direction::new(value).into()),
             (Type::Boolean, _) if param.optional && param.default.is_nil() => {
                 Self::Either(from_value(value.clone()).ok().flatten())
@@ -116,10 +127,12 @@ impl Entry {
     /// `Nil` while nothing has been entered.
     pub fn value(&self) -> Value {
         match self {
-            Self::Text(text) | Self::Formula(text) if text.trim().is_empty() => Value::Nil,
+            Self::Text(text) if text.trim().is_empty() => Value::Nil,
+            Self::Formula(amount) if amount.is_empty() => Value::Nil,
+            Self::Regions(regions) if !regions.is_empty() => Value::List(regions.clone()),
             Self::Text(text) => text.trim().into(),
             Self::Linked(text) => args! { formula: text.trim().trim_start_matches('=').trim() },
-            Self::Formula(text) => Value::number_or_formula(text),
+            Self::Formula(amount) => amount.value(),
             Self::Formulas(texts) => formulas(texts),
             Self::Triple(texts) => formulas(texts),
             Self::Point(point) => point.value(),
@@ -137,9 +150,11 @@ impl Entry {
                     .chain(instances)
                     .collect()
             }
-            Self::Points(_) | Self::Picks(_) | Self::Elements(_) | Self::Instances(..) => {
-                Value::Nil
-            }
+            Self::Points(_)
+            | Self::Picks(_)
+            | Self::Elements(_)
+            | Self::Instances(..)
+            | Self::Regions(_) => Value::Nil,
             Self::Flag(flag) => (*flag).into(),
             Self::Either(flag) => (*flag).into(),
             Self::Choice(choice) => choice.clone().into(),

@@ -1,183 +1,270 @@
-//! A dialog on the screen.
+//! A dialog on the screen. It is docked beside the view.
 
-use eframe::egui::{self, Key, RichText};
-use keryx_protocol::phrases::{tr, tr_error};
-use keryx_sdk::Kind;
+use eframe::egui::{self, Key, RichText, Ui};
+use keryx_protocol::phrases::tr;
+use keryx_sdk::{Kind, ParamType, Value};
 
+use super::amount::unit_for;
+use super::entry::Entry;
 use super::widgets::Row;
 use super::{Dialog, Place, Verdict};
 use crate::mirror::Mirror;
-use crate::report;
+use crate::style::leading_button;
+use crate::{report, words};
+
+/// What a panel needs to hold one.
+pub const WIDTH: f32 = 340.0;
+const LABEL: egui::Vec2 = egui::vec2(86.0, 22.0);
 
 impl Dialog {
     /// `keys` is whether Enter and Esc are this dialog's, and not those of something above it.
-    pub fn show(
-        &mut self,
-        context: &egui::Context,
-        view: egui::Rect,
-        mirror: &Mirror,
-        keys: bool,
-    ) -> Option<Verdict> {
-        let keys = keys && !egui::Popup::is_any_open(context);
-        let pressed = |key| keys && context.input(|input| input.key_pressed(key));
-        let mut verdict = pressed(Key::Enter)
-            .then_some(Verdict::Apply)
-            .or(pressed(Key::Escape).then_some(Verdict::Close));
-        let area = egui::Area::new(egui::Id::unique(("dialog", &self.spec.id)))
-            .fixed_pos(view.min + egui::vec2(12.0, 12.0));
-        area.show(context, |ui| {
-            egui::Frame::popup(ui.style())
-                .inner_margin(12.0)
-                .show(ui, |ui| {
-                    if self.spec.kind == Kind::Tool && self.place != Place::Outside {
-                        verdict = self.strip(ui, mirror).or(verdict.take());
-                        return;
-                    }
-                    ui.set_width(328.0);
-                    ui.horizontal(|ui| {
-                        if mirror.icons.has(&self.spec.id) {
-                            let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
-                            mirror.icons.paint(
-                                ui,
-                                &self.spec.id,
-                                place,
-                                ui.visuals().text_color(),
-                                1.0,
-                            );
-                        }
-                        let label = &self.spec.label;
-                        ui.heading(tr(&if self.editing.is_some() {
-                            format!("Edit {label}")
-                        } else {
-                            label.clone()
-                        }));
-                    });
-                    ui.add(
-                        egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap(),
-                    );
-                    ui.separator();
-                    verdict = self.rows(ui, mirror).or(verdict.take());
-                    ui.separator();
-                    match &self.outcome {
-                        Some(Err(refusal)) => drop(
-                            ui.add(
-                                egui::Label::new(
-                                    RichText::new(tr_error(refusal))
-                                        .color(ui.visuals().error_fg_color),
-                                )
-                                .wrap(),
-                            ),
-                        ),
-                        Some(Ok(found)) => report::result(ui, found),
-                        None => {}
-                    }
-                    ui.horizontal(|ui| {
-                        let apply = crate::style::leading_button(ui, &tr("Apply"));
-                        if ui.add_enabled(self.awaited.is_none(), apply).clicked() {
-                            verdict = Some(Verdict::Apply);
-                        }
-                        if ui
-                            .button(if matches!(self.outcome, Some(Ok(_))) {
-                                tr("Close")
-                            } else {
-                                tr("Cancel")
-                            })
-                            .clicked()
-                        {
-                            verdict = Some(Verdict::Close);
-                        }
-                    });
-                });
-        });
-        verdict
-    }
-
-    /// All that a tool needs in an editor, where it must cover as little as it can.
-    fn strip(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
-        ui.set_max_width(328.0);
-        let heading = |ui: &mut egui::Ui| {
-            let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
-            mirror
-                .icons
-                .paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
-            ui.strong(tr(&self.spec.label));
-            let done = (self.place == Place::Inside && ui.button(tr("Done")).clicked())
-                .then_some(Verdict::Close);
-            ui.add(crate::style::leading_button(ui, &tr("Finish editing")))
-                .clicked()
-                .then_some(Verdict::Finish)
-                .or(done)
-        };
-        let verdict = ui.horizontal(heading).inner.or(self.rows(ui, mirror));
-        if let Some(Err(refusal)) = &self.outcome {
-            ui.add(
-                egui::Label::new(
-                    RichText::new(tr_error(refusal)).color(ui.visuals().error_fg_color),
-                )
-                .wrap(),
-            );
-        }
-        verdict
-    }
-
-    fn rows(&mut self, ui: &mut egui::Ui, mirror: &Mirror) -> Option<Verdict> {
-        let mut verdict = None;
-        for at in 0..self.entries.len() {
-            let before = self.entries[at].value();
-            // The click for the point gives the face too.
-            let is_implied =
-                before.is_nil() && self.spec.params[at].minor && self.is_other_seat(at);
-            if is_implied || !self.is_shown(at) {
-                continue;
+    pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, keys: bool) -> Option<Verdict> {
+        let keys = keys && !egui::Popup::is_any_open(ui.ctx());
+        let [enter, escape] =
+            [Key::Enter, Key::Escape].map(|key| keys && ui.input(|input| input.key_pressed(key)));
+        let is_in_editor = self.spec.kind == Kind::Tool && self.place != Place::Outside;
+        let contents = |ui: &mut Ui| {
+            let mut verdict = self.heading(ui, mirror);
+            if !is_in_editor {
+                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap());
             }
-            let is_optional = self.spec.params[at].optional && !self.is_needed(at);
-            let (param, entry) = (&self.spec.params[at], &mut self.entries[at]);
-            let row = |ui: &mut egui::Ui| {
-                let size = egui::vec2(80.0, 22.0);
-                let label = ui.allocate_ui_with_layout(
-                    size,
-                    egui::Layout::left_to_right(egui::Align::Center),
-                    |ui| {
-                        ui.set_min_size(size);
-                        let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
-                        if param.help.is_empty() {
-                            label.id
-                        } else {
-                            label.on_hover_text(tr(&param.help)).id
-                        }
-                    },
-                );
-                Row {
-                    param,
-                    label: label.inner,
-                    is_optional,
-                    is_in_feature: self.spec.kind == Kind::Feature,
-                    picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
-                    mirror,
+            verdict = self.rows(ui, mirror).or(verdict);
+            self.report(ui, mirror);
+            ui.horizontal(|ui| {
+                if is_in_editor {
+                    self.editor_buttons(ui)
+                } else {
+                    self.buttons(ui)
                 }
-                .show(ui, entry)
+            })
+            .inner
+            .or(verdict)
+        };
+        ui.add_space(6.0);
+        let verdict = ui.push_id("dialog", contents).inner;
+        ui.separator();
+        verdict
+            .or(enter.then(|| self.leading_verdict()))
+            .or(escape.then_some(Verdict::Close))
+    }
+
+    fn heading(&self, ui: &mut Ui, mirror: &Mirror) -> Option<Verdict> {
+        let title = |ui: &mut Ui| {
+            if mirror.icons.has(&self.spec.id) {
+                let (_, place) = ui.allocate_space(egui::Vec2::splat(22.0));
+                mirror
+                    .icons
+                    .paint(ui, &self.spec.id, place, ui.visuals().text_color(), 1.0);
+            }
+            let label = &self.spec.label;
+            ui.heading(tr(&if self.editing.is_some() {
+                format!("Edit {label}")
+            } else {
+                label.clone()
+            }));
+        };
+        let help = |ui: &mut Ui| {
+            ui.small_button("?")
+                .on_hover_text(tr("Help on the open command"))
+                .clicked()
+        };
+        egui::Sides::new()
+            .show(ui, title, help)
+            .1
+            .then_some(Verdict::Help)
+    }
+
+    /// Why it is refused and what would work, or what a query has found.
+    fn report(&mut self, ui: &mut Ui, mirror: &Mirror) {
+        match &self.outcome {
+            Some(Err(refusal)) => {
+                let is_fault = self.has_acted || self.spec.kind == Kind::Tool;
+                let ink = if is_fault {
+                    ui.visuals().error_fg_color
+                } else {
+                    ui.visuals().weak_text_color()
+                };
+                let text = words::refusal(mirror, Some(&self.spec), refusal);
+                ui.add(egui::Label::new(RichText::new(text).color(ink)).wrap());
+                if let Some((at, amount)) = self.remedy() {
+                    let symbol = unit_for(&self.spec.params[at], self.unit)
+                        .map_or("°".into(), |unit| format!(" {}", unit.symbol()));
+                    let size = format!("{}{symbol}", amount.text);
+                    if ui.button(tr(&format!("Use {size}, which fits"))).clicked() {
+                        self.entries[at] = Entry::Formula(amount);
+                    }
+                }
+            }
+            Some(Ok(found)) => report::result(ui, mirror, found),
+            None => {}
+        }
+    }
+
+    /// A command that writes a file asks for its name last, and then runs.
+    fn leading_verdict(&self) -> Verdict {
+        let lacks_file = |&at: &usize| {
+            self.spec.params[at].param_type == ParamType::OutputFile
+                && self.is_needed(at)
+                && self.is_empty(at)
+        };
+        (0..self.entries.len())
+            .find(lacks_file)
+            .map_or(Verdict::Apply, Verdict::Browse)
+    }
+
+    fn buttons(&self, ui: &mut Ui) -> Option<Verdict> {
+        let leading = self.leading_verdict();
+        let label = tr(if matches!(leading, Verdict::Apply) {
+            "Apply"
+        } else {
+            "Save…"
+        });
+        let is_led = ui
+            .add_enabled(self.awaited.is_none(), leading_button(ui, &label))
+            .clicked();
+        let is_closed = ui
+            .button(tr(if matches!(self.outcome, Some(Ok(_))) {
+                "Close"
+            } else {
+                "Cancel"
+            }))
+            .clicked();
+        is_led
+            .then_some(leading)
+            .or(is_closed.then_some(Verdict::Close))
+    }
+
+    fn editor_buttons(&self, ui: &mut Ui) -> Option<Verdict> {
+        let is_finished = ui.add(leading_button(ui, &tr("Finish editing"))).clicked();
+        let is_done = self.place == Place::Inside && ui.button(tr("Done")).clicked();
+        is_finished
+            .then_some(Verdict::Finish)
+            .or(is_done.then_some(Verdict::Close))
+    }
+
+    fn is_listed(&self, at: usize) -> bool {
+        let param = &self.spec.params[at];
+        // A click in the view gives these, beside the point or the profile.
+        let is_implied = param.regions_of.is_some() || param.minor && self.is_other_seat(at);
+        self.is_shown(at) && !(is_implied && self.is_empty(at))
+    }
+
+    /// The number that the user most likely types: the first that can be dragged, or else the first size or name.
+    fn main_value(&self) -> Option<usize> {
+        let params = &self.spec.params;
+        let listed = || (0..params.len()).filter(|&at| self.is_listed(at));
+        let numbers = || listed().filter(|&at| matches!(self.entries[at], Entry::Formula(_)));
+        let name = listed()
+            .find(|&at| params[at].param_type == ParamType::Text && params[at].is_required());
+        name.or(numbers().find(|&at| params[at].handle.is_some() || params[at].draw.is_some()))
+            .or(numbers().next())
+    }
+
+    fn row(
+        &mut self,
+        ui: &mut Ui,
+        mirror: &Mirror,
+        at: usize,
+        takes_focus: bool,
+    ) -> Option<Verdict> {
+        let before = self.entries[at].value();
+        let is_optional = self.spec.params[at].optional && !self.is_needed(at);
+        let (param, entry) = (&self.spec.params[at], &mut self.entries[at]);
+        let label = |ui: &mut Ui| {
+            ui.set_min_size(LABEL);
+            let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
+            if param.help.is_empty() {
+                label.id
+            } else {
+                label.on_hover_text(tr(&param.help)).id
+            }
+        };
+        let row = |ui: &mut Ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let row = Row {
+                param,
+                label: ui
+                    .allocate_ui_with_layout(
+                        LABEL,
+                        egui::Layout::left_to_right(egui::Align::Center),
+                        label,
+                    )
+                    .inner,
+                is_optional,
+                suggested: self.advice.hints.get(&param.name).unwrap_or(&Value::Nil),
+                is_in_feature: self.spec.kind == Kind::Feature,
+                takes_focus,
+                picking: (self.spec.kind != Kind::Tool).then_some(self.picking == Some(at)),
+                mirror,
             };
-            let touch = ui.push_id(at, |ui| ui.horizontal_top(row).inner).inner;
-            if self.entries[at].value() != before {
-                self.move_followers(at, touch.is_detached);
-                self.seat_by(at);
-                // It must not fold away while it is being typed over.
-                self.is_unfolded |= self.spec.params[at].advanced;
+            row.show(ui, entry)
+        };
+        let touch = ui
+            .scope_builder(
+                egui::UiBuilder::new().scope_id(egui::Id::unique((&self.spec.id, at))),
+                |ui| ui.horizontal_top(row).inner,
+            )
+            .inner;
+        if self.entries[at].value() != before {
+            self.move_followers(at, touch.is_detached);
+            self.seat_by(at);
+            self.drop_stray_regions();
+            // It must not fold away while it is being typed over.
+            self.is_unfolded |= self.spec.params[at].advanced
+                && matches!(self.entries[at], Entry::Formula(_) | Entry::Text(_));
+        }
+        if touch.has_chosen || self.entries[at].value() != before {
+            self.touch(at);
+        }
+        if touch.wants_picks {
+            self.picking = Some(at);
+        }
+        self.pointed_at = touch.pointed_at.or(self.pointed_at);
+        touch.wants_file.then_some(Verdict::Browse(at))
+    }
+
+    fn rows(&mut self, ui: &mut Ui, mirror: &Mirror) -> Option<Verdict> {
+        let mut listed: Vec<usize> = (0..self.entries.len())
+            .filter(|&at| self.is_listed(at))
+            .collect();
+        // A group comes where its first parameter is declared, after those that are in none.
+        let params = &self.spec.params;
+        listed.sort_by_key(|&at| {
+            params[at].group.as_ref().map(|_| {
+                params
+                    .iter()
+                    .position(|other| other.group == params[at].group)
+            })
+        });
+        let is_at_rest = !ui.is_sizing_pass()
+            && !ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
+        let focused = (is_at_rest && std::mem::take(&mut self.wants_focus))
+            .then(|| self.main_value())
+            .flatten();
+        if self.wants_focus {
+            ui.ctx().request_repaint();
+        }
+        let (mut verdict, mut group) = (None, None);
+        self.pointed_at = None;
+        for at in listed {
+            if self.spec.params[at].group != group {
+                group.clone_from(&self.spec.params[at].group);
+                ui.label(
+                    RichText::new(tr(group.as_deref().unwrap_or_default()))
+                        .small()
+                        .color(ui.visuals().hyperlink_color),
+                );
             }
-            if touch.wants_picks {
-                self.picking = Some(at);
-            }
-            if touch.wants_file {
-                verdict = Some(Verdict::Browse(at));
-            }
+            verdict = self.row(ui, mirror, at, focused == Some(at)).or(verdict);
         }
         if (0..self.entries.len()).any(|at| self.applies(at) && self.can_fold(at)) {
-            let label = if self.is_unfolded {
-                tr("Fewer options")
-            } else {
-                tr("More options")
-            };
-            self.is_unfolded ^= ui.link(label).clicked();
+            self.is_unfolded ^= ui
+                .link(tr(if self.is_unfolded {
+                    "Fewer options"
+                } else {
+                    "More options"
+                }))
+                .clicked();
         }
         if self.picking.is_some_and(|at| !self.applies(at)) {
             self.pick_next();

@@ -1,25 +1,53 @@
 //! One dialog for every command, made from its declared parameters.
 
+mod advice;
+mod amount;
 mod anchor;
 mod click;
 mod entry;
+mod fields;
 mod form;
+mod lists;
+mod marks;
 mod picking;
-mod texts;
+mod seating;
+mod targets;
 mod widgets;
 
 use glam::DVec3;
-use keryx_protocol::messages::{Dimension, FeaturePoint, Request, Resolved};
+use keryx_protocol::messages::{FeaturePoint, Request, Resolved};
+use keryx_protocol::units::Unit;
+use keryx_scene::Pick;
+use keryx_sdk::handle::Handle;
 use keryx_sdk::{CommandSpec, Error, Id, Kind, Map, ParamSpec, ParamType, Value, args};
 
+use self::advice::Advice;
+pub use self::amount::Amount;
 pub use self::click::Click;
 use self::entry::Entry;
-pub use self::widgets::{Typing, text_field};
+pub use self::fields::{Typing, text_field};
+pub use self::form::WIDTH;
 use crate::app::Live;
+use crate::view::Dragged;
+
+/// The choice that stands for the view as it is.
+const CURRENT_VIEW: &str = "Current view";
 
 pub struct Dialog {
     pub spec: CommandSpec,
     entries: Vec<Entry>,
+    unit: Unit,
+    advice: Advice,
+    /// Whether the main value is to be given the keyboard.
+    pub wants_focus: bool,
+    /// Whether Apply has been pressed, or anything entered. Until then, a refusal is not shown as a fault.
+    pub has_acted: bool,
+    /// The pick whose row the cursor is on.
+    pointed_at: Option<Pick>,
+    /// The sketch whose regions have been chosen.
+    regions_are_of: Option<Id>,
+    /// The camera, for a parameter that takes it.
+    pub view: Value,
     /// The feature that is being changed, if this is not a new command.
     pub editing: Option<Id>,
     /// The parameter that clicks in the view go to.
@@ -53,40 +81,106 @@ pub enum Verdict {
     Apply,
     Close,
     Finish,
+    Help,
     /// For the parameter at this position.
     Browse(usize),
 }
 
 impl Dialog {
-    pub fn new(spec: &CommandSpec, given: &Map, editing: Option<Id>) -> Self {
+    pub fn new(spec: &CommandSpec, given: &Map, editing: Option<Id>, unit: Unit) -> Self {
         let mut spec = spec.clone();
         spec.params.retain(|param| {
             spec.kind != Kind::Tool || !["event", "state"].contains(&param.name.as_str())
         });
-        let entry =
-            |param: &ParamSpec| Entry::new(param, given.get(&param.name).unwrap_or(&param.default));
-        let (entries, live) = (spec.params.iter().map(entry).collect(), Live::default());
-        let (picking, spot, offered, awaited, outcome, given) = Default::default();
+        for param in spec.params.iter_mut().filter(|param| param.takes_view) {
+            param.choices.insert(0, CURRENT_VIEW.into());
+            (param.param_type, param.default) = (ParamType::Choice, CURRENT_VIEW.into());
+        }
+        let entry = |param: &ParamSpec| {
+            Entry::new(
+                param,
+                given.get(&param.name).unwrap_or(&param.default),
+                unit,
+            )
+        };
+        let entries: Vec<Entry> = spec.params.iter().map(entry).collect();
         let mut dialog = Self {
+            advice: Advice::new(&spec, &entries, given),
+            wants_focus: spec.kind != Kind::Tool,
             spec,
             entries,
+            unit,
+            has_acted: editing.is_some(),
+            pointed_at: None,
+            regions_are_of: None,
+            view: Value::Nil,
             editing,
-            picking,
+            picking: None,
             is_unfolded: false,
-            spot,
-            offered,
-            awaited,
-            outcome,
-            live,
+            spot: None,
+            offered: Vec::new(),
+            awaited: None,
+            outcome: None,
+            live: Live::default(),
             place: Place::Outside,
-            given,
+            given: Map::new(),
         };
+        dialog.drop_stray_regions();
         dialog.pick_next();
         dialog
     }
 
+    fn position_of(&self, name: &str) -> Option<usize> {
+        self.spec.params.iter().position(|param| param.name == name)
+    }
+
+    fn clear(&mut self, at: usize) {
+        let param = &self.spec.params[at];
+        self.entries[at] = Entry::new(param, &param.default, self.unit);
+    }
+
+    fn is_empty(&self, at: usize) -> bool {
+        self.entries[at].value().is_nil()
+    }
+
+    fn amount(&mut self, name: &str, component: Option<usize>) -> Option<&mut Amount> {
+        let at = self.position_of(name)?;
+        match (&mut self.entries[at], component) {
+            (Entry::Triple(amounts), Some(component)) => amounts.get_mut(component),
+            (Entry::Formula(amount), None) => Some(amount),
+            _ => None,
+        }
+    }
+
+    /// Takes where a handle has been dragged to, as far as its parameter allows.
+    pub fn drag(&mut self, handle: &Handle, dragged: Dragged) {
+        let Some(at) = self.position_of(&handle.param) else {
+            return;
+        };
+        let param = &self.spec.params[at];
+        match (dragged, &mut self.entries[at]) {
+            (Dragged::Place(place), Entry::Point(point)) => {
+                point.texts = amount::coordinates(place, Some(self.unit));
+                self.move_followers(at, false);
+            }
+            (Dragged::Number(number), _) if number > 0.0 || !param.positive => {
+                let number = number
+                    .max(param.min.unwrap_or(f64::MIN))
+                    .min(param.max.unwrap_or(f64::MAX));
+                let number = if param.param_type == ParamType::Integer {
+                    number.round()
+                } else {
+                    number
+                };
+                let amount = self.amount(&handle.param, handle.component.map(|number| number - 1));
+                amount.into_iter().for_each(|amount| amount.set(number));
+            }
+            _ => {}
+        }
+    }
+
     /// The feature is its first argument.
-    pub fn inside(spec: &CommandSpec, feature: Id, place: Place, state: Value) -> Self {
+    pub fn inside(spec: &CommandSpec, feature: Id, place: Place, state: Value, unit: Unit) -> Self {
         let mut spec = spec.clone();
         let given = spec
             .params
@@ -96,7 +190,7 @@ impl Dialog {
         let mut dialog = Self {
             place,
             given,
-            ..Self::new(&spec, &Map::new(), None)
+            ..Self::new(&spec, &Map::new(), None, unit)
         };
         dialog.live.state = state;
         dialog
@@ -106,10 +200,10 @@ impl Dialog {
     pub fn take_resolved(&mut self, resolved: &[Resolved]) {
         for entry in &mut self.entries {
             match entry {
-                Entry::Point(point) => point.take_resolved(resolved),
+                Entry::Point(point) => point.take_resolved(resolved, self.unit),
                 Entry::Points(points) => points
                     .iter_mut()
-                    .for_each(|point| point.take_resolved(resolved)),
+                    .for_each(|point| point.take_resolved(resolved, self.unit)),
                 Entry::Direction(direction) => direction.take_resolved(resolved),
                 _ => {}
             }
@@ -126,17 +220,10 @@ impl Dialog {
         }
     }
 
-    /// Takes what was typed over a dimension in the view.
-    pub fn retype(&mut self, dimension: &Dimension, text: String) {
-        let at = self
-            .spec
-            .params
-            .iter()
-            .position(|param| param.name == dimension.param);
-        match (at.map(|at| &mut self.entries[at]), dimension.component) {
-            (Some(Entry::Triple(texts)), Some(component)) => texts[component] = text,
-            (Some(Entry::Formula(formula)), None) => *formula = text,
-            _ => {}
+    /// Takes what was typed in the view, for a parameter or for one part of a vector.
+    pub fn retype(&mut self, name: &str, component: Option<usize>, text: String) {
+        if let Some(amount) = self.amount(name, component) {
+            amount.text = text;
         }
     }
 
@@ -157,7 +244,10 @@ impl Dialog {
     /// Whether it shows only once the dialog is unfolded. A value that has been given is never hidden.
     fn can_fold(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
-        param.advanced && self.entries[at].value() == Entry::new(param, &param.default).value()
+        let is_seldom = param.advanced || param.minor && param.param_type != ParamType::Faces;
+        is_seldom
+            && !self.is_needed(at)
+            && self.entries[at].value() == Entry::new(param, &param.default, self.unit).value()
     }
 
     fn is_shown(&self, at: usize) -> bool {
@@ -192,6 +282,9 @@ impl Dialog {
                 && value.get("on").is_nil()
             {
                 value = args! { on: value };
+            }
+            if param.takes_view && value.as_text() == Some(CURRENT_VIEW) {
+                value = self.view.clone();
             }
             if !value.is_nil() {
                 args.insert(param.name.clone(), value);

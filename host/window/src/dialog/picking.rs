@@ -5,24 +5,24 @@ use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use keryx_protocol::messages::FeaturePoint;
-use keryx_protocol::phrases::tr;
 use keryx_scene::{Filter, Hit, PartKind, PickedInstance};
 use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
 
+use super::amount::coordinates;
 use super::anchor::{Anchor, Direction, Point};
 use super::click::{Click, Reading};
 use super::entry::Entry;
-use super::texts::coordinates;
 use super::{Dialog, Place};
 use crate::mirror::Mirror;
-use crate::view::{Marks, Mode};
+use crate::targets::Target;
+use crate::view::Mode;
 
 /// The geometries that have one direction.
 static DIRECTED: LazyLock<[String; 4]> =
     LazyLock::new(|| ["plane", "cylinder", "line", "circle"].map(Into::into));
 
 /// What a click in the view means to a parameter.
-fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
+pub(super) fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
     let only = |faces, edges, vertices| {
         Mode::Parts(
             Filter {
@@ -35,6 +35,7 @@ fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
     };
     Some(match param.param_type {
         ParamType::Faces => only(true, false, false),
+        ParamType::Features if param.only.is_empty() => only(true, false, false),
         ParamType::Edges => only(false, true, false),
         ParamType::Vertices => only(false, false, true),
         ParamType::Geometry => only(true, true, true),
@@ -51,7 +52,7 @@ fn mode_for(param: &ParamSpec) -> Option<Mode<'_>> {
     })
 }
 
-fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
+pub(super) fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
     if items.contains(&item) {
         items.retain(|other| *other != item)
     } else {
@@ -60,122 +61,8 @@ fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
 }
 
 impl Dialog {
-    fn is_empty(&self, at: usize) -> bool {
-        self.entries[at].value().is_nil()
-    }
-
-    /// The parameters that a click for this one fills too.
-    pub(super) fn followers(&self, leader: usize) -> Vec<usize> {
-        let params = &self.spec.params;
-        (0..params.len())
-            .filter(|&at| params[at].follows.as_ref() == Some(&params[leader].name))
-            // The engine fills a point that follows a direction.
-            .filter(|&at| params[at].param_type != ParamType::Point)
-            .collect()
-    }
-
-    /// A point such as a hole's, which is optional only because a face or a sketch can take its place.
-    fn seat(&self) -> Option<usize> {
-        let params = &self.spec.params;
-        (0..params.len()).find(|&at| {
-            params[at].param_type == ParamType::Point
-                && params[at].optional
-                && !self.followers(at).is_empty()
-        })
-    }
-
-    /// Whether a parameter is that face or sketch.
-    pub(super) fn is_other_seat(&self, at: usize) -> bool {
-        let param = &self.spec.params[at];
-        let can_seat = match param.param_type {
-            ParamType::Faces => param.minor,
-            ParamType::Feature => !param.only.is_empty(),
-            _ => false,
-        };
-        can_seat && param.optional && self.seat().is_some()
-    }
-
-    /// The faces that can take the place of a body, as of an extrusion's profile.
-    fn stand_in(&self, at: usize) -> Option<usize> {
-        let params = &self.spec.params;
-        params
-            .iter()
-            .position(|other| other.replaces.as_ref() == Some(&params[at].name))
-    }
-
-    /// Of a body and the faces that stand in for it, the one that was given last stays.
-    fn clear_alternative(&mut self, given: usize) {
-        for at in 0..self.entries.len() {
-            if !self.is_empty(given)
-                && (self.stand_in(at) == Some(given) || self.stand_in(given) == Some(at))
-            {
-                self.clear(at);
-            }
-        }
-    }
-
-    /// Whether the command cannot run without it, given what else has been entered.
-    pub(super) fn is_needed(&self, at: usize) -> bool {
-        let param = &self.spec.params[at];
-        if let Some(faces) = self.stand_in(at) {
-            return self.is_empty(faces);
-        }
-        let Some(seat) = self.seat().filter(|_| !param.is_required()) else {
-            return param.is_required();
-        };
-        let other_seat = (0..self.entries.len())
-            .find(|&other| self.is_other_seat(other) && !self.is_empty(other));
-        match other_seat.map(|other| self.spec.params[other].param_type) {
-            None if at == seat => true,
-            // A face tells the body too.
-            Some(ParamType::Faces) => false,
-            _ => param.param_type == ParamType::Body && self.followers(seat).contains(&at),
-        }
-    }
-
-    fn clear(&mut self, at: usize) {
-        let param = &self.spec.params[at];
-        self.entries[at] = Entry::new(param, &param.default);
-    }
-
-    /// A sketch that has just been chosen takes the place of the point.
-    pub(super) fn seat_by(&mut self, chosen: usize) {
-        self.clear_alternative(chosen);
-        let Some(seat) = self
-            .seat()
-            .filter(|_| self.is_other_seat(chosen) && !self.is_empty(chosen))
-        else {
-            return;
-        };
-        for at in 0..self.entries.len() {
-            let is_axis = self.followers(seat).contains(&at)
-                && matches!(self.entries[at], Entry::Direction(_));
-            if at == seat || is_axis || at != chosen && self.is_other_seat(at) {
-                self.clear(at);
-            }
-        }
-        self.spot = None;
-        self.pick_next();
-    }
-
-    /// Takes the directions that follow a point along with it, once it has been typed over or detached.
-    pub(super) fn move_followers(&mut self, leader: usize, is_detached: bool) {
-        let Entry::Point(point) = &self.entries[leader] else {
-            return;
-        };
-        let anchor = point.anchor().filter(|_| point.is_retyped());
-        self.spot = None;
-        for follower in self.followers(leader) {
-            match (&mut self.entries[follower], &anchor) {
-                (Entry::Direction(direction), _) if is_detached => direction.anchor = None,
-                (Entry::Direction(direction), Some(anchor)) => direction.follow(anchor),
-                _ => {}
-            }
-        }
-    }
-
     /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
-    pub fn seed(&mut self, selection: &[Hit], mirror: &Mirror, pixel: f64) {
+    pub fn seed(&mut self, selection: &[Hit], targets: &[Target], mirror: &Mirror, pixel: f64) {
         let mut taken = HashSet::new();
         for hit in selection {
             // The other piece of a split face would take it out again.
@@ -187,6 +74,9 @@ impl Dialog {
                 self.take(&Click::on(hit, Some(pixel)), mirror);
             }
         }
+        targets
+            .iter()
+            .for_each(|target| self.take_target(target, mirror));
         if let Some(element) = mirror
             .outline
             .focus
@@ -225,6 +115,7 @@ impl Dialog {
             }
         }
         self.pick_next();
+        self.settle();
     }
 
     fn admits(&self, hit: &Hit, mirror: &Mirror) -> bool {
@@ -261,7 +152,7 @@ impl Dialog {
     pub fn take_offered(&mut self, offered: FeaturePoint) {
         let Some(at) = self.picking else { return };
         let point = Point::attached(
-            coordinates(offered.at),
+            coordinates(offered.at, Some(self.unit)),
             Anchor::new(offered.element.into(), None),
             None,
         );
@@ -288,7 +179,11 @@ impl Dialog {
             return self.give_element(id, mirror, true);
         };
         let anchor = Anchor::new(id.into(), None);
-        let point = Point::attached(Default::default(), anchor.clone(), None);
+        let point = Point::attached(
+            super::amount::triple(&Value::Nil, Some(self.unit)),
+            anchor.clone(),
+            None,
+        );
         let direction = |reverse| Direction {
             anchor: Some(Anchor {
                 reverse,
@@ -309,7 +204,7 @@ impl Dialog {
     }
 
     /// Gives something from the tree to the parameter that waits for it, or to the first empty one that it fits.
-    fn give_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
+    pub(super) fn give_element(&mut self, id: Id, mirror: &Mirror, even_if_optional: bool) {
         let params = &self.spec.params;
         let is_bodiless = mirror
             .outline
@@ -348,6 +243,7 @@ impl Dialog {
             entry => *entry = Entry::Element(Some(id)),
         }
         self.seat_by(at);
+        self.drop_stray_regions();
         self.pick_next();
     }
 
@@ -411,7 +307,7 @@ impl Dialog {
         }
         self.outcome = None;
         if matches!(self.entries[at], Entry::Fixed(_)) {
-            self.entries[at] = Entry::new(&self.spec.params[at], &Value::Nil);
+            self.entries[at] = Entry::new(&self.spec.params[at], &Value::Nil, self.unit);
         }
         let param = &self.spec.params[at];
         // A feature shapes the part, and so all of its instances.
@@ -420,6 +316,14 @@ impl Dialog {
             && let Some(instance) = mirror.picked_instance(&click.hit)
         {
             return self.take_instance(at, instance);
+        }
+        if let (ParamType::Features, Entry::Elements(ids)) =
+            (param.param_type, &mut self.entries[at])
+        {
+            return mirror
+                .maker_of(&click.hit)
+                .into_iter()
+                .for_each(|feature| toggle(ids, feature));
         }
         let pick = click.hit.pick();
         let reading = Reading::new(click, &self.spec, mirror);
@@ -475,6 +379,7 @@ impl Dialog {
             }
         }
         self.clear_alternative(at);
+        self.drop_stray_regions();
     }
 
     /// A query answers for the one that was clicked last.
@@ -516,77 +421,5 @@ impl Dialog {
                 self.clear(other);
             }
         }
-    }
-
-    pub fn marks(&self) -> Marks<'_> {
-        let mut marks = Marks {
-            spot: self.spot,
-            ..Marks::with_dimensions(&self.spec, &self.live.dimensions)
-        };
-        if matches!(self.mode(), Mode::Point(_)) {
-            marks.offered = &self.offered;
-        }
-        if let Some(Err(refusal)) = &self.outcome {
-            let references = refusal.references().iter().cloned();
-            marks.at_fault.extend(
-                references.filter_map(|pick| keryx_sdk::from_value::<keryx_scene::Pick>(pick).ok()),
-            );
-        }
-        let is_previewed = self.complete_args().is_some();
-        for (param, entry) in self.spec.params.iter().zip(&self.entries) {
-            let is_body = matches!(param.param_type, ParamType::Body | ParamType::Shape)
-                && param.follows.is_none();
-            let mut anchors = Vec::new();
-            match entry {
-                Entry::Picks(picks) => marks.chosen.extend(picks),
-                Entry::Elements(ids) => marks.chosen_bodies.extend(ids),
-                Entry::Element(id) if is_body && !is_previewed => marks.chosen_bodies.extend(*id),
-                Entry::Instances(ids, instances) => {
-                    marks.chosen_bodies.extend(ids);
-                    marks.chosen_instances.extend(instances);
-                }
-                Entry::Point(point) => anchors.extend(point.anchor()),
-                Entry::Points(points) => anchors.extend(points.iter().filter_map(Point::anchor)),
-                Entry::Direction(direction) => anchors.extend(direction.anchor.clone()),
-                _ => {}
-            }
-            // A lit face would cover what the preview makes of it.
-            let picks = anchors.into_iter().filter_map(|anchor| anchor.pick);
-            marks
-                .chosen
-                .extend(picks.filter(|pick| pick.part.kind != PartKind::Face));
-        }
-        marks
-    }
-
-    pub fn guidance(&self) -> String {
-        let keys = tr("Enter applies, and Esc cancels.");
-        let Some(at) = self.picking.filter(|_| self.spec.kind != Kind::Tool) else {
-            return if self.live.guidance.is_empty() {
-                keys
-            } else {
-                tr(&self.live.guidance)
-            };
-        };
-        let param = &self.spec.params[at];
-        let what = match param.param_type {
-            _ if !self.followers(at).is_empty() => "click a point on a face.",
-            _ if matches!(self.entries[at], Entry::Point(_) | Entry::Points(_)) => "click a point.",
-            ParamType::Faces => "click faces.",
-            ParamType::Edges => "click edges.",
-            ParamType::Vertices => "click vertices.",
-            ParamType::Geometry => "click a face, an edge or a vertex.",
-            ParamType::Direction => "click a flat face, a cylinder, a straight edge or a circle.",
-            _ => "click a body.",
-        };
-        format!("{}: {} {keys}", tr(&param.label), tr(what))
-    }
-
-    /// Whether anything is picked for it in the view.
-    pub fn needs_model(&self) -> bool {
-        self.spec
-            .params
-            .iter()
-            .any(|param| mode_for(param).is_some())
     }
 }

@@ -110,7 +110,7 @@ impl Console {
                 self.has_focus = response.has_focus();
             });
             ui.with_layout(egui::Layout::top_down(egui::Align::LEFT), |ui| {
-                self.log.show(ui, 0, true)
+                self.log.show(ui, 0, None)
             });
         });
         if !enter {

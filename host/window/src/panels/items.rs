@@ -114,7 +114,7 @@ fn texture(
     let look = egui::Id::unique(bytes);
     let known = ui
         .data(|data| data.get_temp::<(egui::Id, egui::TextureHandle)>(slot))
-        .filter(|(own, _)| *own == look);
+        .filter(|(shown, _)| *shown == look);
     let (_, texture) = known.unwrap_or_else(|| {
         let made = (
             look,

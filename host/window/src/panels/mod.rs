@@ -14,9 +14,10 @@ use keryx_sdk::{Map, Value, from_value};
 
 use self::console::Console;
 pub use self::row::Row;
+pub use self::tree::Echo;
 use self::tree::Tree;
 use crate::app::Intent;
-use crate::dialog::Typing;
+use crate::dialog::{self, Typing};
 use crate::memory::Memory;
 use crate::mirror::Mirror;
 use crate::report::{self, Messages};
@@ -45,11 +46,19 @@ impl Panels {
     }
 
     /// Those at the left and right stand above each other, and those at the bottom side by side.
-    pub fn show(&mut self, ui: &mut Ui, mirror: &Mirror, memory: &mut Memory) -> Vec<Intent> {
+    /// A dialog is `docked` above those at the right.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mirror: &Mirror,
+        memory: &mut Memory,
+        mut docked: Option<&mut dyn FnMut(&mut Ui)>,
+    ) -> Vec<Intent> {
         let mut intents = Vec::new();
+        (self.tree.pointed_at, self.tree.pointed_plane) = (None, None);
         for (side, name, usual) in [
             (Side::Left, "left", 260.0),
-            (Side::Right, "right", 250.0),
+            (Side::Right, "right", dialog::WIDTH),
             (Side::Bottom, "bottom", 190.0),
         ] {
             let is_empty = |panel: &Pane| mirror.panels.get(&panel.name).is_some_and(Vec::is_empty);
@@ -67,8 +76,14 @@ impl Panels {
                 .unwrap_or(usual);
             // With the size in its id, a newly declared one takes the place of what the user has dragged.
             let id = egui::Id::unique((name, declared.to_bits()));
+            let dialog = docked.take_if(|_| side == Side::Right);
+            let least = if dialog.is_some() {
+                dialog::WIDTH
+            } else {
+                declared.min(120.0)
+            };
             let panel = match side {
-                _ if here.is_empty() => continue,
+                _ if here.is_empty() && dialog.is_none() => continue,
                 Side::Left => Panel::left(id),
                 Side::Right => Panel::right(id),
                 Side::Bottom => Panel::bottom(id),
@@ -81,7 +96,7 @@ impl Panels {
             let drawn = panel
                 .resizable(true)
                 .default_size(dragged)
-                .size_range(declared.min(120.0)..=declared.max(640.0))
+                .size_range(least..=declared.max(640.0))
                 .show(ui, |ui| {
                     if side == Side::Bottom {
                         // Whatever its contents do, it keeps the height that the user gave it.
@@ -100,6 +115,7 @@ impl Panels {
                         egui::ScrollArea::vertical()
                             .auto_shrink(false)
                             .show(ui, |ui| {
+                                dialog.into_iter().for_each(|show| show(ui));
                                 intents.extend(
                                     here.into_iter()
                                         .filter_map(|panel| self.section(ui, panel, mirror)),
@@ -181,36 +197,16 @@ impl Panels {
             });
         }
         ui.spacing_mut().item_spacing.y = 1.0;
-        let bodies: Vec<_> = outline.bodies.iter().filter(|row| !row.used).collect();
         match panel.name.as_str() {
-            "features" | "bodies" if outline.features.is_empty() => {
-                let in_assembly = mirror.active().is_some_and(|object| object.assembly);
-                ui.add(
-                    egui::Label::new(
-                        RichText::new(tr(if in_assembly {
-                            "These belong to its parts."
-                        } else {
-                            "None yet."
-                        }))
-                        .weak(),
-                    )
-                    .wrap(),
-                );
-                None
-            }
             "objects" => mirror.objects.iter().fold(None, |intent, row| {
-                self.tree.object(ui, mirror, row).or(intent)
+                self.tree.object(ui, mirror, row, row.depth).or(intent)
             }),
-            "features" => outline.features.iter().fold(None, |intent, row| {
-                self.tree.feature(ui, mirror, row).or(intent)
-            }),
-            "bodies" => bodies
-                .into_iter()
-                .fold(None, |intent, row| Tree::body(ui, mirror, row).or(intent)),
-            "parameters" => parameters::show(ui, &outline.parameters, &mut self.typing),
+            "features" => self.tree.show(ui, mirror),
+            "bodies" => self.tree.bodies(ui, mirror, 0),
+            "parameters" => parameters::show(ui, outline, &mut self.typing),
             "console" => self.console.show(ui),
             "messages" => {
-                self.messages.show_all(ui);
+                self.messages.show_all(ui, mirror);
                 None
             }
             _ => None,

@@ -1,17 +1,18 @@
 //! The parameters, which can be typed over.
 
 use eframe::egui::{self, Ui};
-use keryx_protocol::messages::ParameterRow;
+use keryx_protocol::messages::{Outline, ParameterRow};
 use keryx_protocol::phrases::tr;
+use keryx_protocol::units::Unit;
 use keryx_sdk::args;
 
 use crate::app::Intent;
 use crate::dialog::Typing;
 
-pub fn show(ui: &mut Ui, rows: &[ParameterRow], typing: &mut Typing) -> Option<Intent> {
+pub fn show(ui: &mut Ui, outline: &Outline, typing: &mut Typing) -> Option<Intent> {
     ui.spacing_mut().item_spacing.y = 4.0;
-    let intent = rows.iter().fold(None, |intent, row| {
-        ui.push_id(&row.name, |ui| parameter(ui, row, typing))
+    let intent = outline.parameters.iter().fold(None, |intent, row| {
+        ui.push_id(&row.name, |ui| parameter(ui, row, outline.unit, typing))
             .inner
             .or(intent)
     });
@@ -21,7 +22,7 @@ pub fn show(ui: &mut Ui, rows: &[ParameterRow], typing: &mut Typing) -> Option<I
         .then(|| Intent::Begin("param.set".into())))
 }
 
-fn parameter(ui: &mut Ui, row: &ParameterRow, typing: &mut Typing) -> Option<Intent> {
+fn parameter(ui: &mut Ui, row: &ParameterRow, unit: Unit, typing: &mut Typing) -> Option<Intent> {
     let mut intent = None;
     ui.horizontal(|ui| {
         let size = egui::vec2(64.0, ui.spacing().interact_size.y);
@@ -54,6 +55,11 @@ fn parameter(ui: &mut Ui, row: &ParameterRow, typing: &mut Typing) -> Option<Int
             }
         });
         if let Some(text) = typing.field(ui, &row.formula, 88.0, label.inner.id) {
+            let text = if row.is_length && unit == Unit::Inch {
+                unit.typed(&text).plain()
+            } else {
+                text
+            };
             intent = Some(Intent::Call(
                 "param.set".into(),
                 args! { name: row.name.as_str(), value: text },

@@ -18,11 +18,20 @@ pub struct Row<'a> {
     pub ink: Option<Color32>,
     pub faint: bool,
     pub struck: bool,
+    /// For one that has others under it.
+    pub is_open: Option<bool>,
+    /// Whether it is lit as if the cursor were on it.
+    pub is_hinted: bool,
+    pub is_draggable: bool,
 }
 
 /// Where a row's switch or warning goes.
 pub fn end_of(row: Rect) -> Rect {
     Rect::from_center_size(row.right_center() - vec2(14.0, 0.0), Vec2::splat(ICON))
+}
+
+pub fn icon_left(row: Rect, depth: usize) -> f32 {
+    row.left() + 5.0 + INDENT * depth.min(8) as f32
 }
 
 impl<'a> Row<'a> {
@@ -34,8 +43,12 @@ impl<'a> Row<'a> {
     }
 
     pub fn show(self, ui: &mut Ui, mirror: &Mirror) -> Response {
-        let (rect, response) =
-            ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), egui::Sense::click());
+        let sense = if self.is_draggable {
+            egui::Sense::click_and_drag()
+        } else {
+            egui::Sense::click()
+        };
+        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), sense);
         if !ui.is_rect_visible(rect) {
             return response;
         }
@@ -48,7 +61,7 @@ impl<'a> Row<'a> {
             )
         });
         let (visuals, painter) = (ui.visuals(), ui.painter());
-        if self.selected || response.contains_pointer() || response.has_focus() {
+        if self.selected || self.is_hinted || response.contains_pointer() || response.has_focus() {
             painter.rect_filled(
                 rect,
                 4.0,
@@ -59,7 +72,10 @@ impl<'a> Row<'a> {
                 },
             );
         }
-        let start = rect.left_center() + vec2(5.0 + INDENT * self.depth.min(8) as f32, 0.0);
+        let start = egui::pos2(icon_left(rect, self.depth), rect.center().y);
+        if let Some(is_open) = self.is_open {
+            crate::style::triangle(ui, start - vec2(8.0, 0.0), is_open);
+        }
         let place = Rect::from_center_size(start + vec2(ICON / 2.0, 0.0), Vec2::splat(ICON));
         mirror.icons.paint(
             ui,
@@ -92,6 +108,8 @@ impl<'a> Row<'a> {
             .color(ink),
             end_of(rect).left() - place.right() - 10.0,
         );
+        ui.ctx()
+            .accesskit_node_builder(response.id, |node| node.set_level(self.depth));
         if !self.aside.is_empty() {
             ui.ctx()
                 .accesskit_node_builder(response.id, |node| node.set_description(self.aside));

@@ -1,6 +1,6 @@
 //! What to draw, and the passes that each style makes of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -24,6 +24,8 @@ const LIT_OPACITY: f32 = 0.62;
 /// So that lines show through a solid hatch.
 const INK_OPACITY: f32 = 0.7;
 const TRANSLUCENCY: f32 = 0.3;
+const DIMMED_OPACITY: f32 = 0.18;
+const OUTLINE_WIDTH: f64 = 2.6;
 /// The share of the depth range, at its near end, that is kept for what shows through the model.
 const FOREGROUND: f64 = 0.01;
 
@@ -53,8 +55,15 @@ pub enum Role {
     Dashed,
     /// A face with a color of its own.
     Painted(u32),
-    /// One face or edge, or all of the body.
-    Lit(Option<Part>),
+    /// A neighbor of the part that is being edited.
+    Dimmed,
+    /// A plane or a region, which is not shaded and hides nothing.
+    Sheer,
+    /// One face or edge, or with none, all of the body.
+    Lit {
+        part: Option<Part>,
+        is_outlined: bool,
+    },
     Figure {
         width: f64,
         on_top: bool,
@@ -64,6 +73,7 @@ pub enum Role {
 }
 
 /// A model at all the places where it appears, which takes one draw in each pass.
+#[derive(Clone)]
 pub struct Item {
     /// A figure has none.
     pub body: Option<Id>,
@@ -71,6 +81,7 @@ pub struct Item {
     pub places: Vec<DAffine3>,
     pub color: Color32,
     pub role: Role,
+    pub is_metallic: bool,
 }
 
 pub struct Picture<'a> {
@@ -92,18 +103,17 @@ pub fn is_ink(model: &Model) -> bool {
 }
 
 /// A file's color for faces. Black would show no shading and no edges.
-fn paint(own: Color) -> Color32 {
-    let [red, green, blue, _] = own.0;
+fn paint(Color([red, green, blue, _]): Color) -> Color32 {
     let lift = 80_u8.saturating_sub(red.max(green).max(blue));
     Color32::from_rgb(red + lift, green + lift, blue + lift)
 }
 
 /// A file's color for lines and letters, brought toward the theme's until it can be seen on the background.
-pub fn ink(own: Option<Color>, theme: &Theme) -> Color32 {
+pub fn ink(given: Option<Color>, theme: &Theme) -> Color32 {
     let (text, behind) = (color(theme.text), color(theme.sky_bottom).intensity());
-    let steps = own.into_iter().flat_map(|own| {
+    let steps = given.into_iter().flat_map(|given| {
         (0..8_u8).map(move |step| {
-            color(own)
+            color(given)
                 .to_opaque()
                 .lerp_to_gamma(text, f32::from(step) / 8.0)
         })
@@ -115,7 +125,14 @@ pub fn ink(own: Option<Color>, theme: &Theme) -> Color32 {
 }
 
 /// Instances of one color share their draws.
-fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, theme: &Theme) {
+fn add_body(
+    items: &mut Vec<Item>,
+    body: Id,
+    shown: &Shown,
+    model: &Rc<Model>,
+    theme: &Theme,
+    usual: Color,
+) {
     let mut add = |places, color, role| {
         items.push(Item {
             body: Some(body),
@@ -123,6 +140,7 @@ fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, t
             places,
             color,
             role,
+            is_metallic: shown.is_metallic,
         })
     };
     let role = if shown.is_dashed && model.faces.is_empty() {
@@ -133,7 +151,7 @@ fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, t
     let fill = |given: Option<Color>| match given {
         _ if is_ink(model) => ink(given, theme),
         Some(given) => paint(given),
-        None => color(theme.surface),
+        None => color(shown.material_color.unwrap_or(usual)),
     };
 
     let mut is_plain = vec![true; shown.places.len()];
@@ -173,12 +191,75 @@ fn add_body(items: &mut Vec<Item>, body: Id, shown: &Shown, model: &Rc<Model>, t
     }
 }
 
+fn lit_passes(
+    model: &Model,
+    buffers: &Buffers,
+    part: Option<Part>,
+    is_outlined: bool,
+) -> Vec<(Pass, Range<u32>)> {
+    let of_edge = |index: u32| {
+        let run = model.segments_of(index);
+        6 * run.start..6 * run.end
+    };
+    let all_edges = 0..6 * model.mesh.segments.len() as u32;
+    match part {
+        None if is_ink(model) => vec![(Pass::Edges, all_edges)],
+        None if is_outlined => vec![
+            (Pass::Tint, 0..buffers.count),
+            (Pass::Hull, 0..buffers.curved),
+            (Pass::Edges, all_edges),
+        ],
+        None => vec![(Pass::Tint, 0..buffers.count)],
+        Some(Part {
+            kind: PartKind::Face,
+            index,
+        }) => {
+            let face = buffers
+                .runs
+                .get(index as usize)
+                .map(|run| (Pass::Tint, run.clone()));
+            let border = model
+                .mesh
+                .borders
+                .get(index as usize)
+                .filter(|_| is_outlined)
+                .into_iter()
+                .flatten();
+            face.into_iter()
+                .chain(border.map(|&edge| (Pass::Edges, of_edge(edge))))
+                .collect()
+        }
+        Some(Part {
+            kind: PartKind::Edge,
+            index,
+        }) => vec![
+            (Pass::HiddenEdges, of_edge(index)),
+            (Pass::Edges, of_edge(index)),
+        ],
+        Some(_) => Vec::new(),
+    }
+}
+
 impl<'a> Picture<'a> {
     /// The bodies of a scene, and nothing else.
     pub fn of(scene: &Scene, camera: Camera, size: DVec2, theme: &'a Theme) -> Self {
         let mut items = Vec::new();
+        // Ids are given out in turn, so a part keeps its color as others are added.
+        let parts: Vec<Id> = Vec::from_iter(
+            scene
+                .bodies()
+                .map(|(_, shown, _)| shown.part)
+                .collect::<BTreeSet<_>>(),
+        );
         for (body, shown, model) in scene.bodies() {
-            add_body(&mut items, body, shown, model, theme);
+            let number = parts
+                .binary_search(&shown.part)
+                .ok()
+                .filter(|_| parts.len() > 1 && !theme.parts.is_empty());
+            let usual = number.map_or(theme.surface, |number| {
+                theme.parts[number % theme.parts.len()]
+            });
+            add_body(&mut items, body, shown, model, theme, usual);
         }
         let bounds = scene.bounds().unwrap_or(Bounds::around([DVec3::ZERO]));
         Self {
@@ -194,8 +275,21 @@ impl<'a> Picture<'a> {
         }
     }
 
+    /// The colors of the bodies that are cut. Each has a cap of its own, unless there is only one.
+    pub(super) fn cap_colors(&self) -> Vec<[u8; 4]> {
+        let cut = self.items.iter().filter(|item| {
+            matches!(item.role, Role::Body) && self.cuts(item) && !item.places.is_empty()
+        });
+        Vec::from_iter(
+            cut.map(|item| item.color.to_array())
+                .collect::<BTreeSet<_>>(),
+        )
+    }
+
     fn cuts(&self, item: &Item) -> bool {
-        self.section.is_some() && (self.only_cut.is_none() || self.only_cut == item.body)
+        self.section.is_some()
+            && !matches!(item.role, Role::Sheer)
+            && (self.only_cut.is_none() || self.only_cut == item.body)
     }
 
     /// The nearest and farthest that anything is, toward the eye.
@@ -243,7 +337,9 @@ impl<'a> Picture<'a> {
         }
         let mut rows = [lens, depth, section, DVec4::ZERO, cap[0], cap[1], cap[2]]
             .map(|row| row.as_vec4().to_array());
-        rows[3] = color(self.theme.section).to_normalized_gamma_f32();
+        if self.cap_colors().len() <= 1 {
+            rows[3] = color(self.theme.section).to_normalized_gamma_f32();
+        }
         rows
     }
 
@@ -280,10 +376,32 @@ impl<'a> Picture<'a> {
                     1.0,
                 ),
                 (Role::Body, _) => (item.color, ink, EDGE_WIDTH, 0.0, 1.0),
-                (Role::Lit(_), _) => (
-                    item.color.gamma_multiply(LIT_OPACITY),
+                (Role::Dimmed, _) => (
+                    item.color.gamma_multiply(DIMMED_OPACITY),
+                    color(theme.text).gamma_multiply(0.3),
+                    1.0,
+                    0.0,
+                    1.0,
+                ),
+                (Role::Sheer, _) => (
                     item.color,
-                    LIT_EDGE_WIDTH,
+                    item.color.to_opaque().gamma_multiply(0.6),
+                    1.0,
+                    1.0,
+                    1.0,
+                ),
+                (Role::Lit { part, is_outlined }, _) => (
+                    item.color.gamma_multiply(LIT_OPACITY),
+                    if is_outlined {
+                        item.color.to_opaque()
+                    } else {
+                        item.color
+                    },
+                    if part.is_some_and(|part| part.kind == PartKind::Edge) {
+                        LIT_EDGE_WIDTH
+                    } else {
+                        OUTLINE_WIDTH
+                    },
                     0.5,
                     1.0,
                 ),
@@ -303,7 +421,22 @@ impl<'a> Picture<'a> {
             )
             .as_vec4()
             .to_array();
-            let is_cut = f32::from(self.cuts(item));
+            // Neighbors that differ in color are hatched either way.
+            let leans_back = item
+                .color
+                .to_array()
+                .iter()
+                .fold(0, |bits, channel| bits ^ channel)
+                .count_ones()
+                % 2
+                == 1;
+            let traits = [
+                self.cuts(item),
+                item.is_metallic,
+                matches!(item.role, Role::Body),
+                leans_back,
+            ]
+            .map(f32::from);
             item.places.iter().map(move |&place| {
                 let all = to_eye * place * DAffine3::from_translation(item.model.mesh.origin);
                 let rows = [0, 1, 2].map(|row| {
@@ -318,7 +451,7 @@ impl<'a> Picture<'a> {
                     fill: fill.to_array(),
                     line: line.to_array(),
                     pen,
-                    is_cut,
+                    traits,
                 }
             })
         })
@@ -369,34 +502,9 @@ impl<'a> Picture<'a> {
                     (Pass::Edges, edges),
                 ]
             }
-            (Role::Lit(None), _) if is_ink(model) => vec![(Pass::Edges, edges)],
-            (Role::Lit(None), _) => vec![(Pass::Tint, faces.clone())],
-            (
-                Role::Lit(Some(Part {
-                    kind: PartKind::Face,
-                    index,
-                })),
-                _,
-            ) => buffers
-                .runs
-                .get(index as usize)
-                .map(|run| (Pass::Tint, run.clone()))
-                .into_iter()
-                .collect(),
-            (
-                Role::Lit(Some(Part {
-                    kind: PartKind::Edge,
-                    index,
-                })),
-                _,
-            ) => {
-                let run = model.segments_of(index);
-                vec![
-                    (Pass::HiddenEdges, 6 * run.start..6 * run.end),
-                    (Pass::Edges, 6 * run.start..6 * run.end),
-                ]
-            }
-            (Role::Lit(_), _) => Vec::new(),
+            (Role::Dimmed, _) => vec![(Pass::Tint, faces.clone()), (Pass::Edges, edges)],
+            (Role::Sheer, _) => vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)],
+            (Role::Lit { part, is_outlined }, _) => lit_passes(model, buffers, part, is_outlined),
             (Role::Figure { is_flat: true, .. }, _) => {
                 vec![(Pass::Ink, faces.clone()), (Pass::Edges, edges)]
             }

@@ -22,6 +22,14 @@ pub enum Pass {
     HiddenEdges,
     Dashes,
     Edges,
+    /// Into a texture of its own, for ambient occlusion.
+    Depth,
+}
+
+impl Pass {
+    pub fn is_of_edges(self) -> bool {
+        matches!(self, Self::Edges | Self::HiddenEdges | Self::Dashes)
+    }
 }
 
 /// The shader's `Instance`.
@@ -32,7 +40,8 @@ pub struct Placed {
     pub fill: [u8; 4],
     pub line: [u8; 4],
     pub pen: [f32; 4],
-    pub is_cut: f32,
+    /// Whether it is cut, is metal, has faint tangent edges, and is hatched the other way.
+    pub traits: [f32; 4],
 }
 
 pub struct Pipelines {
@@ -40,7 +49,7 @@ pub struct Pipelines {
     shared: wgpu::PipelineLayout,
     shader: wgpu::ShaderModule,
     /// Each is compiled when it is first needed, which on a software GPU is much of the start-up.
-    compiled: [Option<wgpu::RenderPipeline>; 10],
+    compiled: [Option<wgpu::RenderPipeline>; 11],
 }
 
 impl Pipelines {
@@ -99,17 +108,24 @@ fn compile(
         Pass::HiddenEdges => ("edge_vertex", "faintly_dashed"),
         Pass::Dashes => ("edge_vertex", "dashed"),
         Pass::Edges => ("edge_vertex", "plain"),
+        Pass::Depth => ("face_vertex", "packed_depth"),
     };
+    let of_faces = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3];
+    let of_edges = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x4];
     let buffers = [
         Some(wgpu::VertexBufferLayout {
-            array_stride: 24,
+            array_stride: if pass.is_of_edges() { 28 } else { 24 },
             step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3],
+            attributes: if pass.is_of_edges() {
+                &of_edges
+            } else {
+                &of_faces
+            },
         }),
         Some(wgpu::VertexBufferLayout {
             array_stride: size_of::<Placed>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Unorm8x4, 6 => Unorm8x4, 7 => Float32x4, 8 => Float32],
+            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Unorm8x4, 6 => Unorm8x4, 7 => Float32x4, 8 => Float32x4],
         }),
     ];
     let side = |compare, pass_op| wgpu::StencilFaceState {
@@ -123,7 +139,13 @@ fn compile(
             StencilOperation::IncrementWrap,
         ]
         .map(|step| side(CompareFunction::Always, step)),
-        Pass::Cap => [side(CompareFunction::NotEqual, StencilOperation::Keep); 2],
+        // It leaves the stencil clear for the next color's count.
+        Pass::Cap => {
+            [wgpu::StencilFaceState {
+                depth_fail_op: StencilOperation::Zero,
+                ..side(CompareFunction::NotEqual, StencilOperation::Zero)
+            }; 2]
+        }
         _ => [wgpu::StencilFaceState::IGNORE; 2],
     };
     let write_mask = if pass == Pass::Count {
@@ -131,14 +153,19 @@ fn compile(
     } else {
         wgpu::ColorWrites::ALL
     };
-    let blend = (pass > Pass::Hull).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+    let blend = (pass > Pass::Hull && pass != Pass::Depth)
+        .then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(fragment),
         layout: Some(layout),
         vertex: wgpu::VertexState {
             module: shader,
             entry_point: Some(vertex),
-            buffers: if pass == Pass::Cap { &[] } else { &buffers },
+            buffers: if pass == Pass::Cap {
+                &buffers[1..]
+            } else {
+                &buffers
+            },
             compilation_options: Default::default(),
         },
         fragment: Some(wgpu::FragmentState {
@@ -157,7 +184,7 @@ fn compile(
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH,
-            depth_write_enabled: Some(matches!(pass, Pass::Faces | Pass::Cap)),
+            depth_write_enabled: Some(matches!(pass, Pass::Faces | Pass::Cap | Pass::Depth)),
             depth_compare: Some(match pass {
                 Pass::Count => CompareFunction::Always,
                 Pass::HiddenEdges => CompareFunction::Greater,
@@ -180,7 +207,7 @@ fn compile(
             },
         }),
         multisample: wgpu::MultisampleState {
-            count: SAMPLES,
+            count: if pass == Pass::Depth { 1 } else { SAMPLES },
             ..Default::default()
         },
         multiview_mask: None,

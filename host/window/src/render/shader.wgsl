@@ -7,6 +7,7 @@ struct Frame {
     depth: vec4f,
     // What is on its positive side is cut away.
     section: vec4f,
+    // Where this is clear, each cap has the color of its bodies.
     cap_color: vec4f,
     // The middle of a square that covers the section, and half of each side.
     cap: array<vec4f, 3>,
@@ -22,8 +23,8 @@ struct Instance {
     @location(6) line: vec4f,
     // The width of lines; how far faces, and lines, are drawn toward the eye; a factor for depth.
     @location(7) pen: vec4f,
-    // 1 if the section cuts it, or else 0.
-    @location(8) cut: f32,
+    // Each 1 or 0: the section cuts it; it is metal; its tangent edges are faint; its cap is hatched the other way.
+    @location(8) traits: vec4f,
 }
 
 struct Fragment {
@@ -31,7 +32,7 @@ struct Fragment {
     @location(0) eye: vec3f,
     @location(1) normal: vec3f,
     @location(2) @interpolate(flat) color: vec4f,
-    @location(3) @interpolate(flat) cut: f32,
+    @location(3) @interpolate(flat) traits: vec4f,
 }
 
 fn placed(instance: Instance, point: vec4f) -> vec3f {
@@ -54,13 +55,13 @@ fn toward_eye(eye: vec3f) -> vec3f {
 }
 
 fn is_cut(fragment: Fragment) -> bool {
-    return fragment.cut * dot(frame.section, vec4f(fragment.eye, 1.0)) > 0.05;
+    return fragment.traits.x * dot(frame.section, vec4f(fragment.eye, 1.0)) > 0.05;
 }
 
 @vertex
 fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
-    return Fragment(clip(eye, instance.pen.y, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.fill, instance.cut);
+    return Fragment(clip(eye, instance.pen.y, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.fill, instance.traits);
 }
 
 // The back of a curved face, a little swollen, shows around the front as its silhouette.
@@ -68,20 +69,20 @@ fn face_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instanc
 fn hull_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
     let outward = normalize(placed(instance, vec4f(normal, 0.0)));
-    return Fragment(clip(eye + outward * instance.pen.x * 0.9 * shrinkage(eye), -0.5, instance.pen.w), eye, outward, instance.line, instance.cut);
+    return Fragment(clip(eye + outward * instance.pen.x * 0.9 * shrinkage(eye), -0.5, instance.pen.w), eye, outward, instance.line, instance.traits);
 }
 
 @vertex
 fn contour_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, instance: Instance) -> Fragment {
     let eye = placed(instance, vec4f(position, 1.0));
-    return Fragment(clip(eye, 0.0, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.line, instance.cut);
+    return Fragment(clip(eye, 0.0, instance.pen.w), eye, normalize(placed(instance, vec4f(normal, 0.0))), instance.line, instance.traits);
 }
 
 // Each segment is a strip of four corners, so that it has the same width on every GPU.
 @vertex
-fn edge_vertex(@builtin(vertex_index) corner: u32, @location(0) own: vec3f, @location(1) other: vec3f, instance: Instance) -> Fragment {
-    var here = placed(instance, vec4f(own, 1.0));
-    var there = placed(instance, vec4f(other, 1.0));
+fn edge_vertex(@builtin(vertex_index) corner: u32, @location(0) end: vec3f, @location(1) other: vec4f, instance: Instance) -> Fragment {
+    var here = placed(instance, vec4f(end, 1.0));
+    var there = placed(instance, vec4f(other.xyz, 1.0));
     let near = vec2f(shrinkage(here), shrinkage(there)) - 0.01;
     if near.x < 0.0 && near.y > 0.0 {
         here = mix(here, there, near.x / (near.x - near.y));
@@ -92,14 +93,15 @@ fn edge_vertex(@builtin(vertex_index) corner: u32, @location(0) own: vec3f, @loc
     let along = normalize((there.xy / shrinkage(there) - here.xy / shrinkage(here)) * at_end + vec2f(1e-6, 0.0));
     let offset = (vec2f(-along.y, along.x) * select(-0.5, 0.5, (corner & 1u) == 1u) - along * at_end * 0.25) * instance.pen.x;
     let position = clip(here, instance.pen.z, instance.pen.w);
-    return Fragment(position + vec4f(offset * frame.lens.xy * position.w, 0.0, 0.0), here, vec3f(along, 0.0), instance.line, instance.cut);
+    let ink = instance.line * (1.0 - 0.62 * other.w * instance.traits.z);
+    return Fragment(position + vec4f(offset * frame.lens.xy * position.w, 0.0, 0.0), here, vec3f(along, 0.0), ink, instance.traits);
 }
 
 @vertex
-fn cap_vertex(@builtin(vertex_index) corner: u32) -> Fragment {
+fn cap_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Fragment {
     var corners = array(vec2f(-1.0, -1.0), vec2f(1.0, -1.0), vec2f(1.0, 1.0), vec2f(-1.0, -1.0), vec2f(1.0, 1.0), vec2f(-1.0, 1.0));
     let eye = frame.cap[0].xyz + frame.cap[1].xyz * corners[corner].x + frame.cap[2].xyz * corners[corner].y;
-    return Fragment(clip(eye, 0.0, 1.0), eye, frame.section.xyz, frame.cap_color, 0.0);
+    return Fragment(clip(eye, 0.0, 1.0), eye, frame.section.xyz, select(instance.fill, frame.cap_color, frame.cap_color.a > 0.0), instance.traits);
 }
 
 @fragment
@@ -116,7 +118,11 @@ fn shaded(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0
     let fill = normalize(vec3f(0.8, -0.1, 0.6));
     let light = 0.56 + 0.46 * max(dot(normal, key), 0.0) + 0.09 * max(dot(normal, fill), 0.0) + 0.16 * normal.z;
     let shine = 0.18 * pow(max(dot(normal, normalize(key + vec3f(0.0, 0.0, 1.0))), 0.0), 40.0);
-    let lit = fragment.color.rgb * light * mix(1.0, 0.08 + 1.2 * stripe, frame.depth.w) + shine * fragment.color.a;
+    // A metal mirrors a studio: a bright ceiling, a dark band at the horizon, and a light to either side.
+    let mirrored = reflect(sight, normal);
+    let strips = exp(-14.0 * pow(mirrored.x + 0.62, 2.0)) + 0.6 * exp(-40.0 * pow(mirrored.x - 0.8, 2.0));
+    let studio = 0.62 + 0.42 * smoothstep(-0.1, 0.9, mirrored.y) + 0.12 * smoothstep(0.2, 0.9, -mirrored.y) + 0.34 * strips;
+    let lit = fragment.color.rgb * mix(light, studio, 0.75 * fragment.traits.y) * mix(1.0, 0.08 + 1.2 * stripe, frame.depth.w) + shine * fragment.color.a;
     return vec4f(mix(fragment.color.rgb, lit, frame.depth.z), fragment.color.a);
 }
 
@@ -163,6 +169,13 @@ fn faintly_dashed(fragment: Fragment) -> @location(0) vec4f {
 
 @fragment
 fn hatched(fragment: Fragment) -> @location(0) vec4f {
-    let stripe = abs(fract((fragment.position.x + fragment.position.y) / (11.0 * frame.lens.w)) - 0.5);
+    let stripe = abs(fract((fragment.position.x + fragment.position.y * (1.0 - 2.0 * fragment.traits.w)) / (11.0 * frame.lens.w)) - 0.5);
     return vec4f(fragment.color.rgb * mix(0.62, 1.0, smoothstep(0.03, 0.11, stripe)), 1.0);
+}
+
+// The height toward the eye, to 1/256 of a point, in three bytes.
+@fragment
+fn packed_depth(fragment: Fragment) -> @location(0) vec4f {
+    let steps = u32(clamp(fragment.eye.z + 32768.0, 0.0, 65535.0) * 256.0);
+    return vec4f(vec3f(vec3u(steps >> 16u, (steps >> 8u) & 255u, steps & 255u)) / 255.0, 1.0);
 }

@@ -61,7 +61,7 @@ pub struct Buffers {
     pub curved: u32,
     pub count: u32,
     pub runs: Vec<Range<u32>>,
-    /// Four corners for each, with its own end and the other.
+    /// Four corners for each, with its own end, the other, and whether its edge is tangent.
     pub segments: wgpu::Buffer,
 }
 
@@ -137,7 +137,7 @@ impl Store {
                     + (indices.len() as u64 + 3 * most(|face| face.patch.triangles.len()))
                         * INDEX_BYTES
                     > limit
-                || model.mesh.segments.len() as u64 * 4 * VERTEX_BYTES > limit
+                || model.mesh.segments.len() as u64 * 4 * (VERTEX_BYTES + 4) > limit
             {
                 continue;
             }
@@ -234,11 +234,25 @@ impl Store {
                 );
             }
         }
-        let corners: Vec<[[[f32; 3]; 2]; 4]> = model
+        let mut is_tangent = vec![0.0; model.mesh.segments.len()];
+        for (index, _) in (0..)
+            .zip(&model.mesh.edges)
+            .filter(|(_, edge)| edge.is_tangent)
+        {
+            model
+                .segments_of(index)
+                .for_each(|segment| is_tangent[segment as usize] = 1.0);
+        }
+        let strip = |(&[a, b], flag): (&[glam::Vec3; 2], f32)| {
+            [[a, b], [a, b], [b, a], [b, a]]
+                .map(|[here, there]| [here.x, here.y, here.z, there.x, there.y, there.z, flag])
+        };
+        let corners: Vec<[[f32; 7]; 4]> = model
             .mesh
             .segments
             .iter()
-            .map(|&[a, b]| [[a, b], [a, b], [b, a], [b, a]].map(|ends| ends.map(Into::into)))
+            .zip(is_tangent)
+            .map(strip)
             .collect();
         let segments = device.create_buffer_init(&BufferInitDescriptor {
             label: None,

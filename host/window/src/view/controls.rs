@@ -3,10 +3,13 @@
 use eframe::egui::{self, Ui, vec2};
 use glam::DVec3;
 use keryx_geometry::Bounds;
+use keryx_protocol::messages::SetHandle;
 use keryx_protocol::phrases::tr;
+use keryx_protocol::units::Unit;
 use keryx_scene::Plane;
+use keryx_sdk::handle::Handle;
 
-use super::View;
+use super::{Dragged, MenuEntry, View};
 use crate::app::Intent;
 use crate::commands;
 use crate::mirror::Mirror;
@@ -29,29 +32,18 @@ const GROUPS: [&[&str]; 3] = [
     ],
 ];
 
-const MENU: [&str; 7] = [
-    "solid.fillet",
-    "solid.hole",
-    "attribute.color",
-    "tree.hide",
-    "window.show_all",
-    "view.section",
-    "view.fit",
-];
-
-pub fn menu(ui: &mut Ui, mirror: &Mirror) -> Option<Intent> {
+pub fn menu(ui: &mut Ui, mirror: &Mirror, entries: &[MenuEntry]) -> Option<Intent> {
     ui.set_min_width(170.0);
-    MENU.into_iter().fold(None, |chosen, id| {
-        let Some((label, _)) = commands::label_of(mirror, id) else {
-            return chosen;
-        };
+    let mut chosen = None;
+    for MenuEntry { command, label } in entries {
         let button =
-            ui.add(egui::Button::new(tr(&label)).shortcut_text(crate::menus::keys_for(mirror, id)));
-        button
+            ui.add(egui::Button::new(label).shortcut_text(crate::menus::keys_for(mirror, command)));
+        chosen = button
             .clicked()
-            .then(|| Intent::Begin(id.into()))
-            .or(chosen)
-    })
+            .then(|| Intent::Begin(command.clone()))
+            .or(chosen);
+    }
+    chosen
 }
 
 fn floating<R>(
@@ -73,7 +65,7 @@ fn floating<R>(
     .inner
 }
 
-fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
+fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds, unit: Unit) {
     ui.add_space(4.0);
     let label = ui.label(tr("Section"));
     for (axis, name) in DVec3::AXES.into_iter().zip(["X", "Y", "Z"]) {
@@ -89,10 +81,13 @@ fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
     }
     // Along an axis, the number is the coordinate, whichever side is taken away.
     let way = plane.normal * plane.normal[plane.normal.abs().max_position()].signum();
-    let heights = bounds.corners().into_iter().map(|corner| corner.dot(way));
+    let heights = bounds
+        .corners()
+        .into_iter()
+        .map(|corner| corner.dot(way) / unit.millimeters());
     let (range, before) = (
         heights.clone().fold(f64::MAX, f64::min)..=heights.fold(f64::MIN, f64::max),
-        plane.point.dot(way),
+        plane.point.dot(way) / unit.millimeters(),
     );
     let mut height = before;
     ui.spacing_mut().slider_width = 170.0;
@@ -100,14 +95,14 @@ fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
         .add(
             egui::Slider::new(&mut height, range)
                 .clamping(egui::SliderClamping::Never)
-                .suffix(" mm")
+                .suffix(format!(" {}", unit.symbol()))
                 .max_decimals(3),
         )
         .labelled_by(label.id)
         .changed()
         && height.is_finite()
     {
-        plane.point += way * (height - before);
+        plane.point += way * (height - before) * unit.millimeters();
     }
     if ui.button(tr("Flip")).clicked() {
         plane.normal = -plane.normal;
@@ -115,11 +110,29 @@ fn section_controls(ui: &mut Ui, plane: &mut Plane, bounds: Bounds) {
 }
 
 impl View {
+    /// By an arrow in the middle of its plane.
+    pub(super) fn drag_section(&mut self, ui: &mut Ui, mirror: &Mirror) {
+        let Some((plane, bounds)) = self.section.as_mut().zip(mirror.scene.bounds()) else {
+            return;
+        };
+        let origin = bounds.center().reject_from(plane.normal);
+        let arrow = SetHandle {
+            handle: Handle::linear("section", origin, plane.normal),
+            value: plane.point.dot(plane.normal),
+        };
+        let dragged =
+            self.section_handle
+                .show(ui, &self.panes[self.active], &[arrow], mirror.outline.unit);
+        if let Some((_, Dragged::Number(height))) = dragged {
+            plane.point = origin + plane.normal * height;
+        }
+    }
+
     pub(super) fn controls(&mut self, context: &egui::Context, mirror: &Mirror) -> Option<Intent> {
         let foot = self.rect.center_bottom() - vec2(0.0, 10.0);
         if let Some((plane, bounds)) = self.section.as_mut().zip(mirror.scene.bounds()) {
             floating(context, "section", foot - vec2(0.0, 42.0), |ui| {
-                section_controls(ui, plane, bounds)
+                section_controls(ui, plane, bounds, mirror.outline.unit)
             });
         }
         floating(context, "controls", foot, |ui| {

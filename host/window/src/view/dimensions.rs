@@ -3,10 +3,11 @@
 use eframe::egui::{self, Key, Painter, Pos2, Rect, Stroke, Ui, Vec2, vec2};
 use keryx_protocol::messages::Dimension;
 use keryx_protocol::phrases::tr;
+use keryx_sdk::Value;
 
 use super::Setting;
 use super::pane::Pane;
-use crate::dialog::text_field;
+use crate::dialog::{Amount, text_field};
 
 /// In points.
 const STAND_OFF: f32 = 30.0;
@@ -98,7 +99,13 @@ impl DimensionEditor {
                 .iter()
                 .all(|dimension| key(dimension) != *edited)
         });
-        let (mut retyped, mut taken) = (None, Vec::<Rect>::new());
+        // Labels keep clear of the handles.
+        let mut taken: Vec<Rect> = marks
+            .handles
+            .iter()
+            .filter_map(|set| super::handles::extent(pane, set))
+            .collect();
+        let mut retyped = None;
         // A rim of the panels' color, so that the lines show on the model and on the sky alike.
         let rim = Stroke::new(3.2, ui.visuals().panel_fill.gamma_multiply(0.7));
         marks
@@ -165,7 +172,21 @@ impl DimensionEditor {
                     .component
                     .and_then(|at| dimension.written.items().get(at))
                     .unwrap_or(&dimension.written);
-                let formula = formula.map_or_else(|| written.plain(), |row| row.formula.clone());
+                let formula = match formula {
+                    Some(row) if dimension.is_length => setting
+                        .mirror
+                        .outline
+                        .unit
+                        .shown(&Value::number_or_formula(&row.formula)),
+                    Some(row) => row.formula.clone(),
+                    None => {
+                        Amount::new(
+                            written,
+                            dimension.is_length.then_some(setting.mirror.outline.unit),
+                        )
+                        .text
+                    }
+                };
                 retyped = self
                     .label(&mut ui, key(dimension), text, formula)
                     .map(|text| (dimension.clone(), text))

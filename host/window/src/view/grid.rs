@@ -3,6 +3,7 @@
 use eframe::egui::{self, Painter, vec2};
 use glam::DVec3;
 use keryx_protocol::interface::Theme;
+use keryx_protocol::units::Unit;
 
 use super::pane::Pane;
 use crate::style::{AXES, color};
@@ -12,7 +13,7 @@ const SPACING: f64 = 14.0;
 /// Each line fades toward its ends in this many pieces.
 const PIECES: i32 = 12;
 
-pub fn paint(painter: &Painter, pane: &Pane, theme: &Theme) {
+pub fn paint(painter: &Painter, pane: &Pane, theme: &Theme, unit: Unit) {
     let (camera, toward_eye) = (&pane.camera, pane.camera.axes().z_axis);
     let normal = Some(toward_eye.abs().max_position())
         .filter(|&axis| toward_eye[axis].abs() > 0.9999)
@@ -21,7 +22,8 @@ pub fn paint(painter: &Painter, pane: &Pane, theme: &Theme) {
     if facing < 0.05 {
         return;
     }
-    let step = 10_f64.powf((SPACING * camera.scale).log10().ceil());
+    let step = 10_f64.powf((SPACING * camera.scale / unit.millimeters()).log10().ceil())
+        * unit.millimeters();
     let middle = camera.target - toward_eye * camera.target[normal] / toward_eye[normal];
     let radius = f64::from(pane.rect.size().length()) * 0.5 * camera.scale;
     // The fine lines fade as they crowd, so nothing jumps when the step changes.
@@ -57,8 +59,7 @@ pub fn paint(painter: &Painter, pane: &Pane, theme: &Theme) {
             }
         }
     }
-    let text =
-        keryx_protocol::phrases::tr(&format!("Grid {} mm", keryx_sdk::Value::from(step).plain()));
+    let text = keryx_protocol::phrases::tr(&format!("Grid {}", unit.quantity(step, 1)));
     let font = egui::FontId::proportional(theme.font_size - 2.0);
     painter.text(
         pane.rect.left_bottom() + vec2(10.0, -8.0),

@@ -22,7 +22,7 @@ pub fn paint(
     if size[1] == 0 || size[0].max(size[1]) > painter.ctx().input(|input| input.max_texture_side) {
         return;
     }
-    kept.take_if(|own| own.0 != figure.id);
+    kept.take_if(|(shown, _)| *shown != figure.id);
     let (_, texture) = kept.get_or_insert_with(|| {
         let image = ColorImage::from_rgba_unmultiplied(size, &pixels.0);
         (

@@ -20,7 +20,7 @@ pub fn paint(painter: &Painter, pane: Rect, mirror: &Mirror, theme: &Theme) {
     let mut corner = pane.min + vec2(MARGIN, 4.0 * MARGIN);
     for (text, colors) in mirror
         .drawn_figures()
-        .filter_map(|own| own.0.legend.as_ref())
+        .filter_map(|(figure, _)| figure.legend.as_ref())
     {
         let lines: Vec<&str> = text.lines().collect();
         let borders = if colors.is_empty() {

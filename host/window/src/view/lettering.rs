@@ -40,7 +40,7 @@ impl Pane {
         }
         for (figure, model) in setting.mirror.drawn_figures() {
             let ink = crate::style::color(figure.color.unwrap_or(theme.accent));
-            for text in model.mesh.annotation.iter().flat_map(|own| &own.texts) {
+            for text in model.mesh.annotation.iter().flat_map(|notes| &notes.texts) {
                 self.letter(painter, text, DAffine3::IDENTITY, ink, &mut lettered);
             }
         }
@@ -100,10 +100,10 @@ impl Pane {
             ink,
             wrap * unit,
         );
-        let own = Arc::make_mut(&mut galley);
-        let below = own.rows.len().saturating_sub(1) as f32 * Text::LINE_PITCH as f32;
+        let laid_out = Arc::make_mut(&mut galley);
+        let below = laid_out.rows.len().saturating_sub(1) as f32 * Text::LINE_PITCH as f32;
         let first = below - text.anchor.y as f32 * (below + 1.0);
-        for (number, placed) in own.rows.iter_mut().enumerate() {
+        for (number, placed) in laid_out.rows.iter_mut().enumerate() {
             placed.pos = Pos2::ZERO;
             let row = Arc::make_mut(&mut placed.row);
             let (width, baseline) = (
@@ -122,11 +122,11 @@ impl Pane {
             }
             row.visuals.mesh_bounds = row.visuals.mesh.calc_bounds();
         }
-        own.mesh_bounds = own
+        laid_out.mesh_bounds = laid_out
             .rows
             .iter()
             .fold(Rect::NOTHING, |all, row| all.union(row.visuals.mesh_bounds));
-        own.rect = own.mesh_bounds;
+        laid_out.rect = laid_out.mesh_bounds;
         painter.add(egui::Shape::galley(Pos2::ZERO, galley, ink));
         Some(())
     }

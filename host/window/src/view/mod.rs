@@ -5,30 +5,36 @@ mod cube;
 mod cut;
 mod dimensions;
 mod grid;
+mod handles;
 mod image;
 mod legend;
 mod lettering;
 mod navigation;
 mod paint;
 mod pane;
+mod picture;
 mod pointer;
 
 use eframe::egui::{self, Pos2, Rect, Ui};
 use eframe::egui_wgpu::RenderState;
 use glam::{DVec2, DVec3};
 use keryx_geometry::Bounds;
-use keryx_protocol::messages::{Dimension, FeaturePoint};
+use keryx_protocol::messages::{Dimension, FeaturePoint, SetHandle};
 use keryx_scene::{Camera, Filter, Hit, Plane};
 use keryx_scene::{Pick, PickedInstance, SnapKind};
+use keryx_sdk::handle::Handle;
 use keryx_sdk::{CommandSpec, Id, tool};
 use serde::{Deserialize, Serialize};
 
 use self::dimensions::DimensionEditor;
+pub use self::handles::Dragged;
+use self::handles::Handles;
 pub use self::navigation::summary as navigation_summary;
 use self::pane::Pane;
 use crate::app::Intent;
 use crate::mirror::Mirror;
 use crate::render::{Renderer, Style, is_ink};
+use crate::targets::{Target, Wanted};
 
 /// How the view shows things. It is remembered from one run to the next.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -60,15 +66,27 @@ pub struct Marks<'a> {
     pub chosen_bodies: Vec<Id>,
     pub chosen_instances: Vec<PickedInstance>,
     /// The faces of the feature that is selected in the tree.
-    pub traced: &'a [Pick],
+    pub traced: Vec<Pick>,
+    /// What a row that the cursor is on stands for.
+    pub hinted: Vec<Pick>,
+    pub hinted_bodies: Vec<Id>,
+    pub hinted_target: Option<Target>,
+    pub targets: Wanted,
+    pub chosen_targets: Vec<Target>,
+    pub handles: &'a [SetHandle],
     pub spot: Option<DVec3>,
     /// Points that are no part of any body, and yet can be clicked.
     pub offered: &'a [FeaturePoint],
     pub dimensions: &'a [Dimension],
     /// Those of the dimensions' parameters.
     pub labels: Vec<String>,
-    /// Whether a click of the right button opens a menu.
-    pub has_menu: bool,
+    /// What a click of the right button offers, if it opens a menu.
+    pub menu: Option<Vec<MenuEntry>>,
+}
+
+pub struct MenuEntry {
+    pub command: String,
+    pub label: String,
 }
 
 impl<'a> Marks<'a> {
@@ -112,6 +130,11 @@ pub struct Input {
     pub face: Option<Hit>,
     /// The offered point that was clicked instead.
     pub offered: Option<FeaturePoint>,
+    /// The plane or the region that was clicked instead.
+    pub target: Option<Target>,
+    pub is_double: bool,
+    pub has_opened_menu: bool,
+    pub dragged: Option<(Handle, Dragged)>,
     pub boxed: Option<Vec<Hit>>,
     pub tool_events: Vec<tool::Event>,
     /// A dimension, and what was typed over it.
@@ -143,13 +166,19 @@ pub struct View {
     pub rect: Rect,
     /// Whether to fit the model as soon as there is one.
     pub wants_fit: bool,
+    /// Whether to fit it once the engine has sent all of it.
+    pub wants_refit: bool,
     pub has_new_file: bool,
     shows_drawing: bool,
+    /// The origin planes of an empty part, once they have been fitted.
+    fitted_planes: Option<Bounds>,
     panes: [Pane; 4],
     /// The pane that the cursor was last in, which commands are for.
     active: usize,
     gpu: Option<Gpu>,
     editor: DimensionEditor,
+    handles: Handles,
+    section_handle: Handles,
 }
 
 impl View {
@@ -161,12 +190,16 @@ impl View {
             section: None,
             rect: Rect::ZERO,
             wants_fit: true,
+            wants_refit: false,
             has_new_file: false,
             shows_drawing: false,
+            fitted_planes: None,
             panes,
             active: 0,
             gpu: None,
             editor: DimensionEditor::default(),
+            handles: Handles::default(),
+            section_handle: Handles::default(),
         }
     }
 
@@ -192,6 +225,25 @@ impl View {
     /// What the cursor is on, and how many things it could be, for the status line.
     pub fn hint(&self) -> Option<String> {
         self.panes[self.active].hint.clone()
+    }
+
+    pub fn hovered(&self) -> Option<Hit> {
+        self.panes[self.active].hovered
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.handles.is_dragging()
+    }
+
+    /// As a table of `eye`, `target`, `up` and the horizontal `fov`.
+    pub fn camera_table(&self) -> keryx_sdk::Value {
+        let (camera, width) = (
+            self.camera(),
+            f64::from(self.panes[self.active].rect.width()).max(1.0),
+        );
+        let eye = camera.target + camera.axes().z_axis * keryx_scene::FOCAL_LENGTH * camera.scale;
+        let fov = 2.0 * (width / 2.0).atan2(keryx_scene::FOCAL_LENGTH).to_degrees();
+        keryx_sdk::args! { eye: eye, target: camera.target, up: camera.axes().y_axis, fov: fov }
     }
 
     pub fn pick_next(&mut self) {
@@ -287,6 +339,20 @@ impl View {
             self.fit_all(bounds);
             self.wants_fit = false;
         }
+        if mirror.bounds().is_none() && marks.targets.origin && self.wants_fit {
+            let planes = mirror
+                .targets
+                .iter()
+                .map(|(_, model)| model.bounds)
+                .fold(Bounds::EMPTY, Bounds::union);
+            planes
+                .non_empty()
+                .filter(|&bounds| self.fitted_planes.replace(bounds) != Some(bounds))
+                .into_iter()
+                .for_each(|bounds| self.fit_all(bounds));
+        } else {
+            self.fitted_planes = None;
+        }
         let (rects, mut input) = (self.pane_rects(), Input::default());
         let is_at_rest = !self.is_typing() && !ui.input(|input| input.pointer.any_down());
         let under_cursor = rects
@@ -306,6 +372,12 @@ impl View {
             });
         }
         input.retyped = self.editor.show(ui, &self.panes[self.active], &setting);
+        input.dragged = self.handles.show(
+            ui,
+            &self.panes[self.active],
+            marks.handles,
+            mirror.outline.unit,
+        );
         for &rect in rects.iter().filter(|_| rects.len() > 1) {
             ui.painter().rect_stroke(
                 rect,
@@ -314,6 +386,7 @@ impl View {
                 egui::StrokeKind::Middle,
             );
         }
+        self.drag_section(ui, mirror);
         input.intent = self.controls(ui.ctx(), mirror).or(input.intent);
         input
     }

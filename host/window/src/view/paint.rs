@@ -1,42 +1,22 @@
 //! A pane's picture, which is drawn again only when it would differ, and the marks on top of it.
 
-use std::collections::BTreeMap;
-
 use eframe::egui::{self, Color32, Painter, Pos2, Rect, Stroke, vec2};
 use eframe::wgpu;
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 use keryx_protocol::interface::Theme;
 use keryx_protocol::messages::FeaturePoint;
 use keryx_protocol::phrases::tr;
-use keryx_scene::{Camera, Hit, Instance, Part, PartKind, Plane, SnapKind};
-use keryx_scene::{Pick, PickedInstance};
-use keryx_sdk::Id;
+use keryx_scene::{Camera, Hit, PartKind, SnapKind};
 
 use super::cut::Cut;
 use super::pane::Pane;
-use super::{Gpu, Mode, Setting, grid, precise};
-use crate::render::{Item, Picture, Role, Style, Target};
+use super::picture::{Subject, picture};
+use super::{Gpu, Setting, grid};
+use crate::render::{Occlusion, Target};
 use crate::style::color;
+use crate::targets::{self, ORIGIN_PLANES};
 
-const FIGURE_WIDTH: f64 = 2.0;
 const DOT_RADIUS: f32 = 4.5;
-
-/// All that decides the picture.
-#[derive(PartialEq)]
-struct Subject {
-    revision: u64,
-    camera: Camera,
-    size: (egui::Vec2, f32),
-    style: Style,
-    section: Option<Plane>,
-    chosen: Vec<Pick>,
-    at_fault: Vec<Pick>,
-    chosen_bodies: Vec<Id>,
-    chosen_instances: Vec<PickedInstance>,
-    traced: Vec<Pick>,
-    /// With no part, the whole body.
-    hovered: Option<(Instance, Option<Part>)>,
-}
 
 #[derive(Default)]
 pub struct Canvas {
@@ -44,140 +24,12 @@ pub struct Canvas {
     texture: Option<egui::TextureId>,
     drawn: Option<Subject>,
     is_incomplete: bool,
+    occlusion: Option<Occlusion>,
+    occlusion_texture: Option<egui::TextureId>,
+    /// The revision, the camera and the size that the occlusion is of.
+    occluded: Option<(u64, Camera, egui::Vec2)>,
     cut: Cut,
     image: Option<(keryx_scene::MeshId, egui::TextureHandle)>,
-}
-
-fn picture<'a>(setting: &Setting, subject: &Subject, theme: &'a Theme) -> Picture<'a> {
-    let (mirror, marks) = (setting.mirror, setting.marks);
-    let mut picture = Picture::of(
-        mirror.drawn_scene(),
-        subject.camera,
-        precise(subject.size.0),
-        theme,
-    );
-    (picture.pixels_per_point, picture.style, picture.section) =
-        (subject.size.1.into(), subject.style, subject.section);
-    if let Some((body, point, normal)) = mirror.drawn_figures().find_map(|(figure, _)| figure.cut) {
-        picture.only_cut = mirror.drawn_scene().body(body).map(|_| body);
-        picture.section = picture.only_cut.map(|_| Plane { point, normal });
-    }
-    picture.bounds = mirror.bounds().unwrap_or(picture.bounds);
-    for item in picture
-        .items
-        .iter_mut()
-        .filter(|item| !matches!(item.role, Role::Painted(_)))
-    {
-        if item
-            .body
-            .and_then(|body| mirror.scene.body(body))
-            .is_none_or(|shown| shown.mesh != item.model.id)
-        {
-            item.color = color(theme.preview);
-        }
-    }
-    let mut light = |body: Id, part: Option<Part>, lit: Color32, only: Option<Vec<DAffine3>>| {
-        let scene = if part.is_some() {
-            &mirror.scene
-        } else {
-            mirror.drawn_scene()
-        };
-        let Some((shown, model)) = scene
-            .body(body)
-            .and_then(|shown| Some((shown, scene.model(shown.mesh)?)))
-        else {
-            return;
-        };
-        picture.items.push(Item {
-            body: Some(body),
-            model,
-            places: only
-                .unwrap_or_else(|| shown.places.iter().map(|place| place.transform).collect()),
-            color: lit,
-            role: Role::Lit(part),
-        });
-    };
-    let is_current = |pick: &&Pick| {
-        mirror
-            .scene
-            .body(pick.body)
-            .is_some_and(|shown| shown.mesh == pick.mesh)
-    };
-    marks.traced.iter().filter(is_current).for_each(|pick| {
-        light(
-            pick.body,
-            Some(pick.part),
-            color(theme.accent).gamma_multiply(0.6),
-            None,
-        )
-    });
-    marks
-        .chosen_bodies
-        .iter()
-        .for_each(|&body| light(body, None, color(theme.accent).gamma_multiply(0.6), None));
-    for instance in &marks.chosen_instances {
-        let place = mirror
-            .scene
-            .instance(instance.body, Some(instance.instance))
-            .map(|found| found.transform);
-        light(
-            instance.body,
-            None,
-            color(theme.accent).gamma_multiply(0.6),
-            Some(Vec::from_iter(place)),
-        );
-    }
-    let mut chosen: BTreeMap<(Id, Part), Vec<DAffine3>> = BTreeMap::new();
-    for pick in marks.at_fault.iter().filter(is_current) {
-        light(pick.body, Some(pick.part), color(theme.error), None);
-    }
-    let is_sound = |pick: &&Pick| {
-        !marks
-            .at_fault
-            .iter()
-            .any(|other| (other.body, other.part) == (pick.body, pick.part))
-    };
-    for pick in marks.chosen.iter().filter(is_current).filter(is_sound) {
-        chosen
-            .entry((pick.body, pick.part))
-            .or_default()
-            .extend(mirror.places_of(pick));
-    }
-    for ((body, part), places) in chosen {
-        light(body, Some(part), color(theme.chosen), Some(places));
-    }
-    if let Some((instance, part)) = subject.hovered {
-        // Where a point is wanted, the face is only where it lies.
-        let strength = if matches!(setting.mode, Mode::Point(_))
-            && part.is_some_and(|part| part.kind == PartKind::Face)
-        {
-            0.4
-        } else {
-            1.0
-        };
-        light(
-            instance.body,
-            part,
-            color(theme.hovered).gamma_multiply(strength),
-            Some(vec![instance.transform]),
-        );
-    }
-    let is_flat = mirror.shows_paper();
-    picture
-        .items
-        .extend(mirror.drawn_figures().map(|(figure, model)| Item {
-            body: None,
-            model: model.clone(),
-            places: vec![DAffine3::IDENTITY],
-            color: color(figure.color.unwrap_or(theme.accent)),
-            role: Role::Figure {
-                width: figure.width.unwrap_or(FIGURE_WIDTH).clamp(0.5, 50.0),
-                on_top: figure.on_top,
-                is_flat,
-                dashed_behind: figure.dashed_behind,
-            },
-        }));
-    picture
 }
 
 /// Text on a plate, so that it can be read over anything.
@@ -245,8 +97,9 @@ impl Pane {
         gpu: Option<&mut Gpu>,
         hovered: Option<Hit>,
         snap: Option<SnapKind>,
+        target: Option<&targets::Target>,
     ) {
-        let (rect, mirror, marks) = (self.rect, setting.mirror, setting.marks);
+        let (rect, mirror) = (self.rect, setting.mirror);
         let Some(theme) = &mirror.catalog.theme else {
             return;
         };
@@ -260,50 +113,59 @@ impl Pane {
             [theme.sky_top, theme.sky_bottom].map(color),
         ));
         if setting.look.grid && !mirror.shows_paper() {
-            grid::paint(painter, self, theme);
+            grid::paint(painter, self, theme, mirror.outline.unit);
         }
-        let subject = Subject {
-            revision: mirror.revision,
-            camera: self.camera,
-            size: (rect.size(), painter.pixels_per_point()),
-            style: setting.look.style,
-            section: setting.section.filter(|_| !mirror.shows_paper()),
-            chosen: marks.chosen.clone(),
-            at_fault: marks.at_fault.clone(),
-            chosen_bodies: marks.chosen_bodies.clone(),
-            chosen_instances: marks.chosen_instances.clone(),
-            traced: marks.traced.to_vec(),
-            hovered: hovered.map(|hit| {
-                (
-                    hit.instance,
-                    (!matches!(setting.mode, Mode::Body)).then_some(hit.part),
-                )
-            }),
-        };
+        let subject = Subject::new(setting, self, painter.pixels_per_point(), hovered, target);
         let canvas = &mut self.canvas;
+        let is_at_rest = self.pivot.is_none()
+            && !painter
+                .ctx()
+                .input(|input| input.is_scrolling() || input.pointer.primary_down());
+        let occluded =
+            subject
+                .has_occlusion()
+                .then_some((mirror.revision, self.camera, rect.size()));
+        let wants_occlusion = is_at_rest && occluded.is_some() && canvas.occluded != occluded;
         if let Some(Gpu { state, renderer }) =
-            gpu.filter(|_| canvas.drawn.as_ref() != Some(&subject))
+            gpu.filter(|_| wants_occlusion || canvas.drawn.as_ref() != Some(&subject))
         {
             let picture = picture(setting, &subject, theme);
+            let register = |slot: &mut Option<egui::TextureId>, view, filter| {
+                let mut textures = state.renderer.write();
+                let texture = textures.register_native_texture(&state.device, view, filter);
+                slot.replace(texture)
+                    .iter()
+                    .for_each(|outgrown| textures.free_texture(outgrown));
+            };
             let is_new = renderer.fit(&mut canvas.target, &picture);
             let Some(target) = &canvas.target else { return };
             if is_new {
-                let mut textures = state.renderer.write();
-                let texture = textures.register_native_texture(
-                    &state.device,
+                register(
+                    &mut canvas.texture,
                     &target.resolved,
                     wgpu::FilterMode::Nearest,
                 );
-                canvas
-                    .texture
-                    .replace(texture)
-                    .iter()
-                    .for_each(|outgrown| textures.free_texture(outgrown));
             }
-            canvas.is_incomplete = renderer.draw(&picture, target).is_incomplete;
+            if canvas.drawn.as_ref() != Some(&subject) {
+                canvas.is_incomplete = renderer.draw(&picture, target).is_incomplete;
+            }
+            if wants_occlusion {
+                let is_new = renderer.occlude(&picture, &mut canvas.occlusion);
+                if let Some(occlusion) = canvas.occlusion.as_ref().filter(|_| is_new) {
+                    register(
+                        &mut canvas.occlusion_texture,
+                        &occlusion.shadows,
+                        wgpu::FilterMode::Linear,
+                    );
+                }
+                canvas.occluded = occluded;
+            }
             canvas.drawn = Some(subject);
         }
-        if let Some(texture) = canvas.texture {
+        let shadows = canvas
+            .occlusion_texture
+            .filter(|_| occluded.is_some() && canvas.occluded == occluded);
+        for texture in canvas.texture.into_iter().chain(shadows) {
             painter.image(
                 texture,
                 rect,
@@ -326,6 +188,7 @@ impl Pane {
         let mut cut = std::mem::take(&mut self.canvas.cut);
         cut.paint(painter, self, setting, theme);
         self.canvas.cut = cut;
+        self.name_origin_planes(painter, setting, theme);
         self.paint_annotation(painter, setting, theme);
         super::legend::paint(painter, rect, mirror, theme);
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
@@ -334,6 +197,30 @@ impl Pane {
             .zip(snap)
         {
             snap_marker(painter, at, kind, theme);
+        }
+    }
+
+    fn name_origin_planes(&self, painter: &Painter, setting: &Setting, theme: &Theme) {
+        for (target, model) in setting
+            .mirror
+            .targets
+            .iter()
+            .filter(|_| setting.marks.targets.origin)
+        {
+            let &targets::Target::Origin(plane) = target else {
+                continue;
+            };
+            let corner = model.mesh.origin.lerp(model.bounds.center(), 0.15);
+            if let Some(at) = self.on_screen(corner) {
+                tag(
+                    painter,
+                    at,
+                    egui::Align2::CENTER_CENTER,
+                    ORIGIN_PLANES[plane].0.to_uppercase(),
+                    color(theme.accent),
+                    theme,
+                );
+            }
         }
     }
 

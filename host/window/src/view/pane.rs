@@ -6,7 +6,7 @@ use eframe::egui::{self, PointerButton, Pos2, Rect, Response, Ui, Vec2, vec2};
 use glam::DVec3;
 use keryx_geometry::Bounds;
 use keryx_protocol::messages::FeaturePoint;
-use keryx_scene::{Camera, Filter, Hit, Probe, Snap, SnapKind};
+use keryx_scene::{Camera, Filter, Hit, PartKind, Probe, Snap, SnapKind};
 
 use super::navigation::{self, Motion};
 use super::paint::Canvas;
@@ -14,7 +14,7 @@ use super::{Gpu, Input, Mode, Setting, cube, precise};
 
 /// How near the cursor must be to an edge or vertex, and to a point that it snaps to, in points.
 const PICK_REACH: f64 = 6.0;
-const SNAP_REACH: f64 = 10.0;
+pub(super) const SNAP_REACH: f64 = 10.0;
 const ZOOM_PER_POINT: f64 = 0.004;
 
 pub struct Pane {
@@ -26,8 +26,9 @@ pub struct Pane {
     pub skipped: usize,
     skipped_at: Pos2,
     pub hint: Option<String>,
+    pub hovered: Option<Hit>,
     /// What the camera turns about, while it is being moved.
-    pivot: Option<DVec3>,
+    pub(super) pivot: Option<DVec3>,
     box_start: Option<Pos2>,
     /// Whether a tool has been told of a press, and not yet of its release.
     pub(super) pressed: bool,
@@ -49,6 +50,7 @@ impl Pane {
             skipped,
             skipped_at,
             hint,
+            hovered: None,
             pivot,
             box_start,
             pressed,
@@ -96,26 +98,45 @@ impl Pane {
         self.navigate(ui, &response, setting);
         let cursor = response.hover_pos().filter(|_| !response.dragged());
         let offered = cursor.and_then(|at| self.offered_at(setting, at));
-        let (hovered, snap) = cursor
+        let (mut hovered, snap) = cursor
             .filter(|_| offered.is_none())
             .map(|at| self.under(setting, at))
             .unwrap_or_default();
+        // An edge, a vertex or what has been stepped to comes before a plane or a region.
+        let is_open =
+            self.skipped == 0 && hovered.is_none_or(|hit| hit.part.kind == PartKind::Face);
+        let target = cursor
+            .filter(|_| is_open && offered.is_none())
+            .and_then(|at| {
+                let probe = self.probe(setting, at, Filter::FACES);
+                setting
+                    .mirror
+                    .targets
+                    .pick(&probe, setting.marks.targets, &setting.mirror.scene)
+            });
+        hovered.take_if(|_| target.is_some());
+        self.hovered = hovered;
         self.hint.take_if(|_| cursor.is_none());
-        self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap);
+        self.paint(&ui.painter_at(rect), setting, gpu, hovered, snap, target);
         self.paint_offered(&ui.painter_at(rect), setting, offered);
         if response.clicked() {
             (input.clicked, input.snap, input.offered) = (Some(hovered), snap, offered);
+            (input.target, input.is_double) = (target.cloned(), response.double_clicked());
             if let (Some(hit), Some(kind), Some(at)) = (hovered, snap, cursor) {
                 input.face = self.face_at(setting, at, Snap { kind, hit });
             }
         }
-        if setting.marks.has_menu {
+        if let Some(entries) = &setting.marks.menu {
             let is_chosen = hovered.is_some_and(|hit| setting.marks.chosen.contains(&hit.pick()));
-            if response.secondary_clicked() && hovered.is_some() && !is_chosen {
-                input.clicked = Some(hovered);
+            if response.secondary_clicked() {
+                input.has_opened_menu = true;
+                if !is_chosen && (hovered.is_some() || target.is_some()) {
+                    (input.clicked, input.target) = (Some(hovered), target.cloned());
+                }
             }
             response.context_menu(|ui| {
-                input.intent = super::controls::menu(ui, setting.mirror).or(input.intent.take())
+                input.intent =
+                    super::controls::menu(ui, setting.mirror, entries).or(input.intent.take())
             });
         }
         match setting.mode {

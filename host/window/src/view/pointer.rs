@@ -1,11 +1,11 @@
 //! The mouse, as a tool hears of it.
 
 use eframe::egui::{self, PointerButton, Pos2, Response, Ui};
-use keryx_scene::Filter;
+use keryx_scene::{Filter, PartKind, Probe};
 use keryx_sdk::to_value;
-use keryx_sdk::tool::{Event, EventType};
+use keryx_sdk::tool::{Event, EventType, Snap};
 
-use super::pane::Pane;
+use super::pane::{Pane, SNAP_REACH};
 use super::{Marks, Mode, Setting, View, precise};
 use crate::mirror::Mirror;
 
@@ -51,7 +51,42 @@ impl Pane {
                 to_value(&hit.pick()).unwrap_or_default(),
             );
         }
+        event.snap = self.snap_for_tool(setting, at);
         event
+    }
+
+    fn snap_for_tool(&self, setting: &Setting, at: Pos2) -> Option<Snap> {
+        let scene = setting.mirror.drawn_scene();
+        let probe = self.probe(
+            setting,
+            at,
+            Filter {
+                faces: false,
+                ..Filter::ALL
+            },
+        );
+        let exact = scene.snap(&Probe {
+            reach: SNAP_REACH * self.camera.scale,
+            ..probe
+        });
+        let hit = exact.map(|snap| snap.hit).or_else(|| scene.pick(&probe))?;
+        let model = scene
+            .model(hit.instance.mesh)
+            .filter(|model| !model.mesh.is_plain)?;
+        let mut snap = Snap::default();
+        (snap.item, snap.point) = (to_value(&hit.pick()).ok()?, hit.place());
+        if hit.part.kind == PartKind::Edge {
+            let placed = |end: glam::Vec3| {
+                hit.instance
+                    .transform
+                    .transform_point3(end.as_dvec3() + model.mesh.origin)
+            };
+            snap.segments = model
+                .segments_of(hit.part.index)
+                .map(|at| model.mesh.segments[at as usize].map(placed))
+                .collect();
+        }
+        Some(snap)
     }
 
     pub(super) fn tool_events(

@@ -56,46 +56,46 @@ study_feature! {
         #[param(Text)]
         component: Option<String>,
         /// From 1. If left out, the first mode or the last step.
-        #[param(Integer, positive)]
+        #[param(Integer, positive, advanced)]
         step: Option<usize>,
         /// How many times displacements are magnified. If left out, so that they can be seen.
         #[param(Number)]
         scale: Option<f64>,
         /// How many colors there are.
-        #[param(Integer, range(2.0, 32.0), default = 12)]
+        #[param(Integer, range(2.0, 32.0), default = 12, advanced)]
         bands: u32,
         /// The value at the bottom of the legend.
-        #[param(Number)]
+        #[param(Number, advanced)]
         min: Option<f64>,
         /// The value at its top.
-        #[param(Number)]
+        #[param(Number, advanced)]
         max: Option<f64>,
         /// Whether the elements' edges are drawn.
-        #[param(Boolean, default = true)]
+        #[param(Boolean, default = true, advanced)]
         edges: bool,
         /// Cuts away the side that this points to.
-        #[param(Direction)]
+        #[param(Direction, advanced)]
         section: Option<DVec3>,
         /// A point of the section; the model's middle if left out.
-        #[param(Point)]
+        #[param(Point, advanced)]
         through: Option<DVec3>,
         /// The axes in which a symmetric model is mirrored, such as xy.
-        #[param(Text)]
+        #[param(Text, advanced)]
         mirror: Option<String>,
         /// Where the planes of the mirrors meet.
-        #[param(Point, default = [0.0; 3])]
+        #[param(Point, default = [0.0; 3], advanced)]
         center: DVec3,
         /// The most circles, arrows or cracks.
-        #[param(Integer, range(1.0, 1e5), default = 400)]
+        #[param(Integer, range(1.0, 1e5), default = 400, advanced)]
         count: u32,
         /// Where particles start; all over if left out.
-        #[param(Points)]
+        #[param(Points, advanced)]
         from: Option<Vec<DVec3>>,
         /// Another field, which colors the particles.
-        #[param(Text)]
+        #[param(Text, advanced)]
         by: Option<String>,
         /// Cracks are marked where tension is above this; if left out, where it has yielded.
-        #[param(Number)]
+        #[param(Number, advanced)]
         strength: Option<f64>,
     }
 }

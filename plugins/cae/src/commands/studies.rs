@@ -46,46 +46,46 @@ struct ModelStudy {
     #[param(Length, positive)]
     size: Option<f64>,
     /// Linear triangles and tetrahedra are far too stiff in bending.
-    #[param(Choice, choices = ["quadratic", "linear"], default = "quadratic")]
+    #[param(Choice, choices = ["quadratic", "linear"], default = "quadratic", advanced)]
     order: String,
     /// Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra.
-    #[param(Choice, choices = ["free", "quadrilateral", "mapped"], default = "free")]
+    #[param(Choice, choices = ["free", "quadrilateral", "mapped"], default = "free", advanced)]
     mesh: String,
     /// Of hexahedra. The last lets those of eight nodes bend.
-    #[param(Choice, choices = ["full", "reduced", "incompatible"], default = "full")]
+    #[param(Choice, choices = ["full", "reduced", "incompatible"], default = "full", advanced)]
     integration: Integration,
     /// The fewest elements to a full circle.
-    #[param(Integer, range(0.0, 360.0), default = 12)]
+    #[param(Integer, range(0.0, 360.0), default = 12, advanced)]
     around: u32,
     /// Of its sheets.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     thickness: Option<f64>,
     /// Holes up to this diameter are left out of it.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     holes: Option<f64>,
     /// Fillets up to this radius are left out of it.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     fillets: Option<f64>,
     /// The mesh is refined until the estimated error is below this, in percent.
-    #[param(Number, range(0.01, 50.0))]
+    #[param(Number, range(0.01, 50.0), advanced)]
     accuracy: Option<f64>,
     /// How often at most it is refined.
-    #[param(Integer, range(1.0, 10.0), default = 3)]
+    #[param(Integer, range(1.0, 10.0), default = 3, advanced)]
     passes: u32,
     /// How many natural frequencies to find.
-    #[param(Integer, range(1.0, Analysis::MOST_MODES as f64), default = Analysis::default().modes as i32)]
+    #[param(Integer, range(1.0, Analysis::MOST_MODES as f64), default = Analysis::default().modes as i32, when("kind", ["modal", "dynamic"]))]
     modes: usize,
     /// Of a study over time, in seconds.
-    #[param(Number, positive, unit = "s", default = Analysis::default().duration)]
+    #[param(Number, positive, unit = "s", default = Analysis::default().duration, when("kind", ["transient", "dynamic"]))]
     duration: f64,
     /// How many results a study over time or a plastic one has.
-    #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64), default = Analysis::default().steps as i32)]
+    #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64), default = Analysis::default().steps as i32, when("kind", ["transient", "dynamic", "plastic"]))]
     steps: usize,
     /// At which it is free of strain, and from which heat starts, in °C.
-    #[param(Number, label = "Initial °C", default = 20)]
+    #[param(Number, label = "Initial °C", default = 20, advanced)]
     temperature: f64,
     /// If left out, ours solves all that it can.
-    #[param(Choice, choices = &SOLVERS)]
+    #[param(Choice, choices = &SOLVERS, advanced)]
     solver: Option<String>,
 }
 

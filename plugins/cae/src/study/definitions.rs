@@ -46,11 +46,11 @@ macro_rules! placed_condition {
                 #[serde(skip_serializing)]
                 on: Option<Value>,
                 $($fields)*
-                /// In place of that, the numbers of nodes.
-                #[param(Any)]
+                /// The numbers of nodes, in place of geometry.
+                #[param(Any, advanced)]
                 nodes: Option<Value>,
-                /// Or the numbers of elements.
-                #[param(Any)]
+                /// The numbers of elements, in place of geometry.
+                #[param(Any, advanced)]
                 elements: Option<Value>,
             }
         }
@@ -66,7 +66,7 @@ macro_rules! placed_condition {
 
 placed_condition! {
     /// Holds something still.
-    #[command(id = "fem.fix", label = "Fix")]
+    #[command(id = "fem.fix", label = "Fixed support", former_label = "Fix")]
     Fix {
         /// Those along which it is held.
         #[param(Text, default = "xyz")]
@@ -80,7 +80,7 @@ placed_condition! {
 
 placed_condition! {
     /// Lets something move only along a face, or in a plane of symmetry.
-    #[command(id = "fem.slide", label = "Slide")]
+    #[command(id = "fem.slide", label = "Roller support", former_label = "Slide")]
     Roller {
         /// Of a plane of symmetry; that of the faces if left out.
         #[param(Direction)]
@@ -201,22 +201,22 @@ placed_condition! {
         #[param(Number)]
         pub poisson: Option<f64>,
         /// In kg/m³.
-        #[param(Number, unit = "kg/m^3")]
+        #[param(Number, unit = "kg/m^3", advanced)]
         pub density: Option<f64>,
         /// The strain for each degree.
-        #[param(Number)]
+        #[param(Number, advanced)]
         pub expansion: Option<f64>,
         /// In W/(m K).
-        #[param(Number)]
+        #[param(Number, advanced)]
         pub conductivity: Option<f64>,
         /// In J/(kg K).
-        #[param(Number)]
+        #[param(Number, advanced)]
         pub specific_heat: Option<f64>,
         /// The stress at which it yields, in MPa.
         #[param(Number, unit = "MPa")]
         pub r#yield: Option<f64>,
         /// The slope of stress over strain beyond that, in MPa.
-        #[param(Number, unit = "MPa")]
+        #[param(Number, unit = "MPa", advanced)]
         pub tangent: Option<f64>,
     }
 }

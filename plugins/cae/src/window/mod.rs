@@ -4,7 +4,7 @@ mod marks;
 mod panel;
 mod tools;
 
-use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
+use keryx_sdk::{Host, Id, Plugin, Result, Value};
 use keryx_toolkit::features::features_of;
 
 use crate::commands::VERBS;
@@ -30,10 +30,48 @@ const MENUS: [(&str, &[&[&str]]); 7] = [
 
 pub fn register(plugin: &mut Plugin) {
     keryx_toolkit::ui::declare_menus(plugin, "fem", &MENUS);
-    // The shipped menus give this toolbar its place.
-    plugin.declare(
-        "ui.toolbar",
-        args! { name: "analysis", label: "Analysis", commands: ["fem.study"] },
+    keryx_toolkit::ui::declare_toolbars(
+        plugin,
+        "analysis",
+        &[
+            (
+                "analysis",
+                "Study",
+                "Analysis",
+                &["fem.study", "fem.material"],
+            ),
+            (
+                "fem.supports",
+                "Supports",
+                "Analysis/Supports",
+                &["fem.fix", "fem.slide", "fem.displace"],
+            ),
+            (
+                "fem.loads",
+                "Loads",
+                "Analysis/Loads",
+                &["fem.force", "fem.moment", "fem.pressure", "fem.gravity"],
+            ),
+            (
+                "fem.heat",
+                "Heat",
+                "Analysis/Heat",
+                &["fem.temperature", "fem.convection", "fem.flux"],
+            ),
+            (
+                "fem.results",
+                "Results",
+                "Analysis",
+                &[
+                    "fem.mesh",
+                    "fem.solve",
+                    "fem.plot",
+                    "fem.inspect",
+                    "fem.animate",
+                    "fem.graph",
+                ],
+            ),
+        ],
     );
     [marks::register, panel::register, tools::register]
         .iter()

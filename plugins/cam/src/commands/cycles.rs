@@ -33,7 +33,7 @@ fn names(library: &Library) -> Result<Vec<String>> {
 
 /// Adds the operations of a work cycle or a plan, and returns them.
 #[derive(Command, Deserialize)]
-#[command(id = "cam.add_cycle", label = "Add work cycle", output = Vec<Id>)]
+#[command(id = "cam.add_cycle", label = "Add template", output = Vec<Id>)]
 struct AddCycle {
     /// The job.
     #[param(Feature, only = [JOB])]

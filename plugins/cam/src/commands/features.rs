@@ -105,7 +105,7 @@ fn expect(host: &Host, given: Option<Id>, name: &str, role: &str) -> Result<()> 
 
 /// One set-up of a part on a machine, to which operations are added.
 #[derive(Command, Serialize, Deserialize)]
-#[command(id = JOB, kind = Feature, label = "Job")]
+#[command(id = JOB, kind = Feature, label = "Setup", former_label = "Job")]
 #[command(preview = false, effect = Downstream, watch = "cam.stale", figures = "cam.figures")]
 struct NewJob {
     /// What is to be made; the whole part if left out.
@@ -115,31 +115,31 @@ struct NewJob {
     #[param(Any, default = 1, unit = "mm")]
     stock: Value,
     /// Or a body that is the stock.
-    #[param(Body)]
+    #[param(Body, advanced)]
     blank: Option<Id>,
     /// Bodies that the tool must keep away from.
-    #[param(Subjects, range(0.0, 1000.0))]
+    #[param(Subjects, range(0.0, 1000.0), advanced)]
     fixtures: Option<Vec<Id>>,
     /// From the part toward the spindle.
     #[param(Direction, default = "z")]
     axis: DVec3,
     /// The machine's X, on the part.
-    #[param(Direction)]
+    #[param(Direction, advanced)]
     x_axis: Option<DVec3>,
     /// The work origin: the part's, or a place on the stock.
     #[param(Choice, choices = ["part", "top_center", "top_corner", "bottom_corner"], default = "part")]
     zero: String,
     /// How far it is moved from there, along the part's axes.
-    #[param(Vector, default = [0.0; 3])]
+    #[param(Vector, default = [0.0; 3], advanced)]
     origin: DVec3,
     /// 1 is G54.
-    #[param(Integer, default = 1, range(1.0, 6.0))]
+    #[param(Integer, default = 1, range(1.0, 6.0), advanced)]
     work_offset: u32,
     /// How far above everything the tool travels.
-    #[param(Length, default = 5, range(1.0, 500.0))]
+    #[param(Length, default = 5, range(1.0, 500.0), advanced)]
     clearance: f64,
     /// How near the tool may come to a fixture.
-    #[param(Length, default = 2, range(0.1, 100.0))]
+    #[param(Length, default = 2, range(0.1, 100.0), advanced)]
     fixture_gap: f64,
     /// If left out, that of its bodies, or else Steel.
     #[param(Text, offers = "cam.materials")]

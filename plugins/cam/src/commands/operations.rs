@@ -39,6 +39,7 @@ fn operation<C: Command>(run: fn(&Task, C) -> Result<Vec<Work>>) -> (CommandSpec
     let spec = C::spec()
         .preview(false)
         .effect(Effect::Downstream)
+        .suggest("cam.suggest")
         .watch("cam.stale")
         .refresh("cam.compute");
     (

@@ -246,7 +246,7 @@ fn posts(host: &Host) -> Result<Vec<String>> {
 
 /// Computes what is stale, verifies the job, and writes its program. Returns the files.
 #[derive(Command, Deserialize)]
-#[command(id = "cam.post", label = "Post", stamp = "cam.stamp", output = Vec<String>)]
+#[command(id = "cam.post", suggest = "unit.suggest", label = "Post", stamp = "cam.stamp", output = Vec<String>)]
 struct Post {
     /// The job.
     #[param(Feature, only = [JOB])]
@@ -387,7 +387,12 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
 
 /// Writes the stock, origin, tools, operations and times as a page for the machinist.
 #[derive(Command, Deserialize)]
-#[command(id = "cam.sheet", label = "Set-up sheet", stamp = "cam.stamp")]
+#[command(
+    id = "cam.sheet",
+    suggest = "unit.suggest",
+    label = "Set-up sheet",
+    stamp = "cam.stamp"
+)]
 struct SetupSheet {
     /// The job.
     #[param(Feature, only = [JOB])]

@@ -41,10 +41,10 @@ pub struct Contour {
     #[param(like = params::bottom())]
     bottom: Option<f64>,
     /// The radius of the arcs that lead in and out; the tool's if left out.
-    #[param(Length, range(0.0, 1000.0))]
+    #[param(Length, range(0.0, 1000.0), advanced)]
     lead: Option<f64>,
     /// With control, the program gives the wall and uses G41 or G42.
-    #[param(Choice, choices = ["computer", "control"], default = "computer")]
+    #[param(Choice, choices = ["computer", "control"], default = "computer", advanced)]
     compensation: String,
     #[param(like = params::previous())]
     previous: Option<Value>,

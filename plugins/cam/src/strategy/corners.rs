@@ -241,7 +241,7 @@ pub struct CornerRest {
     #[param(like = params::tool())]
     tool: Value,
     /// A smaller ball to follow it, or a list of them.
-    #[param(like = params::tool())]
+    #[param(like = params::tool(), advanced)]
     smaller: Option<Value>,
     #[param(like = params::stepover())]
     stepover: Option<f64>,

@@ -35,22 +35,22 @@ pub struct Drill {
     #[param(Faces)]
     faces: Option<Value>,
     /// Smaller holes are left alone.
-    #[param(like = params::size())]
+    #[param(like = params::size(), advanced)]
     min_diameter: Option<f64>,
     /// Larger holes are left alone.
-    #[param(like = params::size())]
+    #[param(like = params::size(), advanced)]
     max_diameter: Option<f64>,
     /// A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.
     #[param(Text, default = "auto", offers = "cam.motions")]
     motion: String,
     /// The depth of one; the drill's diameter if left out.
-    #[param(like = params::size())]
+    #[param(like = params::size(), advanced)]
     peck: Option<f64>,
     /// In seconds, at the bottom of a plain cycle.
-    #[param(Number, unit = "s", range(0.0, 600.0), default = 0)]
+    #[param(Number, unit = "s", range(0.0, 600.0), default = 0, advanced)]
     dwell: f64,
     /// How far the drill's full diameter comes out of a through hole.
-    #[param(Length, range(0.0, 100.0), default = 1)]
+    #[param(Length, range(0.0, 100.0), default = 1, advanced)]
     breakthrough: f64,
     #[param(like = params::boundary())]
     boundary: Option<Value>,

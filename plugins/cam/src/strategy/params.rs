@@ -12,7 +12,9 @@ use crate::plan::{JOB, MAP};
 use crate::tool::Rates;
 
 pub fn the_job() -> ParamSpec {
-    ParamSpec::new("job", Feature, "The job.").only(&[JOB])
+    ParamSpec::new("job", Feature, "The setup.")
+        .label("Setup")
+        .only(&[JOB])
 }
 
 pub fn size() -> ParamSpec {
@@ -20,24 +22,29 @@ pub fn size() -> ParamSpec {
 }
 
 pub fn tool() -> ParamSpec {
-    let help =
-        "The name of one in the library, or a table such as { shape = \"ball\", diameter = 6 }.";
+    let help = "The cutter: one of the library, or in a script, its shape and sizes.";
     ParamSpec::new("tool", Any, help).offers("cam.tools")
 }
 
 pub fn previous() -> ParamSpec {
     let help = "A larger tool. Only what that has left is machined.";
-    ParamSpec::new("previous", Any, help).offers("cam.tools")
+    ParamSpec::new("previous", Any, help)
+        .advanced()
+        .offers("cam.tools")
 }
 
 pub fn stepdown() -> ParamSpec {
     let help = "The most from one level to the next. If left out, it goes by the tool's size.";
-    ParamSpec::new("stepdown", Length, help).range(0.001, 1000.0)
+    ParamSpec::new("stepdown", Length, help)
+        .placeholder("By the tool's size")
+        .range(0.001, 1000.0)
 }
 
 pub fn stepover() -> ParamSpec {
     let help = "The most from one pass to the next. If left out, it goes by the tool's size.";
-    ParamSpec::new("stepover", Length, help).range(0.001, 1000.0)
+    ParamSpec::new("stepover", Length, help)
+        .placeholder("By the tool's size")
+        .range(0.001, 1000.0)
 }
 
 pub fn allowance() -> ParamSpec {
@@ -47,30 +54,38 @@ pub fn allowance() -> ParamSpec {
 }
 
 pub fn floor_allowance() -> ParamSpec {
-    ParamSpec::new("floor_allowance", Length, "What is left on floors.").range(0.0, 100.0)
+    ParamSpec::new("floor_allowance", Length, "What is left on floors.")
+        .advanced()
+        .range(0.0, 100.0)
 }
 
 pub fn bottom() -> ParamSpec {
     let help = "The lowest Z of the tip, in the program's coordinates.";
-    ParamSpec::new("bottom", Length, help)
+    ParamSpec::new("bottom", Length, help).advanced()
 }
 
 pub fn level_list() -> ParamSpec {
     let help = "The Z of each level, in place of even steps.";
-    ParamSpec::new("levels", Lengths, help)
+    ParamSpec::new("levels", Lengths, help).advanced()
 }
 
 pub fn conventional() -> ParamSpec {
     let help = "Whether it mills conventionally, and does not climb.";
-    ParamSpec::new("conventional", Boolean, help).or(false)
+    ParamSpec::new("conventional", Boolean, help)
+        .advanced()
+        .or(false)
 }
 
 pub fn one_way() -> ParamSpec {
-    ParamSpec::new("one_way", Boolean, "Whether all passes go the same way.").or(false)
+    ParamSpec::new("one_way", Boolean, "Whether all passes go the same way.")
+        .advanced()
+        .or(false)
 }
 
 pub fn pass_angle() -> ParamSpec {
-    ParamSpec::new("angle", Angle, "Of straight passes, from X.").or(0)
+    ParamSpec::new("angle", Angle, "The angle of straight passes, from X.")
+        .advanced()
+        .or(0)
 }
 
 pub fn pattern(choices: &[&str]) -> ParamSpec {
@@ -83,30 +98,39 @@ pub fn entry(choices: &[&str]) -> ParamSpec {
     let help =
         "The way into the stock. Where a helix has no room it ramps, and failing that, plunges.";
     ParamSpec::new("entry", Choice, help)
+        .advanced()
         .choices(choices)
         .or(choices[0])
 }
 
 pub fn ramp_angle() -> ParamSpec {
-    ParamSpec::new("ramp_angle", Angle, "Of a ramp or a helix.")
+    ParamSpec::new("ramp_angle", Angle, "The slope of a ramp or a helix.")
+        .advanced()
         .range(0.2, 45.0)
         .or(3)
 }
 
 pub fn boundary() -> ParamSpec {
     let help = "Closed curves or faces, to which it keeps.";
-    ParamSpec::new("boundary", Geometry, help)
+    ParamSpec::new("boundary", Geometry, help).advanced()
 }
 
 pub fn tolerance() -> ParamSpec {
     let help = "How far the path may stray from the exact one.";
     ParamSpec::new("tolerance", Length, help)
+        .advanced()
         .range(0.001, 1.0)
         .or(0.01)
 }
 
 pub fn cycle() -> ParamSpec {
-    ParamSpec::new("cycle", Text, "The work cycle that it is a step of.")
+    ParamSpec::new(
+        "cycle",
+        Text,
+        "The machining template that it is a step of.",
+    )
+    .label("Template")
+    .advanced()
 }
 
 /// Where an operation may go.
@@ -115,10 +139,10 @@ pub struct Bounded {
     #[param(like = boundary())]
     boundary: Option<Value>,
     /// Or a map, to whose marked areas it keeps.
-    #[param(Feature, only = [MAP])]
+    #[param(Feature, only = [MAP], advanced)]
     map: Option<Id>,
     /// If left out, the center keeps within curves, and the tool touches faces or a map.
-    #[param(Choice, choices = ["center", "within", "touching", "outside"])]
+    #[param(Choice, choices = ["center", "within", "touching", "outside"], advanced)]
     containment: Option<Containment>,
 }
 

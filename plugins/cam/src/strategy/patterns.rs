@@ -46,13 +46,13 @@ pub struct Rails {
 #[derive(Params, Serialize, Deserialize)]
 pub struct Ring {
     /// The middle of the part if left out.
-    #[param(Point)]
+    #[param(Point, advanced)]
     center: Option<DVec3>,
     /// Where the pattern begins.
-    #[param(Length, range(0.0, 1e5))]
+    #[param(Length, range(0.0, 1e5), advanced)]
     inner_radius: Option<f64>,
     /// Where the pattern ends.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     outer_radius: Option<f64>,
 }
 

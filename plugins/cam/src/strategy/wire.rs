@@ -50,21 +50,21 @@ pub struct Wire {
     #[param(Integer, range(0.0, 8.0), default = 1)]
     skims: usize,
     /// What each of them takes.
-    #[param(Length, range(0.001, 0.5), default = 0.03)]
+    #[param(Length, range(0.001, 0.5), default = 0.03, advanced)]
     skim: f64,
     /// What holds the piece until the stop cut.
-    #[param(Length, range(0.05, 100.0), default = 2)]
+    #[param(Length, range(0.05, 100.0), default = 2, advanced)]
     tab: f64,
     /// From the start hole to the wall.
-    #[param(Length, range(0.1, 100.0), default = 3)]
+    #[param(Length, range(0.1, 100.0), default = 3, advanced)]
     lead: f64,
     /// Relief below the part's top; if negative, above its bottom.
-    #[param(Angle, range(-30.0, 30.0), default = 0)]
+    #[param(Angle, range(-30.0, 30.0), default = 0, advanced)]
     taper: f64,
     /// The only walls to have the taper.
-    #[param(Faces)]
+    #[param(Faces, advanced)]
     tapered: Option<Value>,
-    #[param(like = params::allowance())]
+    #[param(like = params::allowance(), advanced)]
     allowance: f64,
     #[param(like = params::tolerance())]
     tolerance: f64,

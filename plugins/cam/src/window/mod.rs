@@ -3,8 +3,9 @@
 mod marks;
 mod panel;
 mod play;
+mod suggest;
 
-use keryx_sdk::{Host, Id, Plugin, Result, Value, args};
+use keryx_sdk::{Host, Id, Plugin, Result, Value};
 
 use crate::plan::{Feature, features_of, job_of};
 
@@ -36,14 +37,68 @@ const MENUS: [(&str, &[&[&str]]); 5] = [
 
 pub fn register(plugin: &mut Plugin) {
     keryx_toolkit::ui::declare_menus(plugin, "cam", &MENUS);
-    // The shipped menus give this toolbar its place.
-    plugin.declare(
-        "ui.toolbar",
-        args! { name: "machining", label: "Machining", commands: ["cam.job"] },
+    keryx_toolkit::ui::declare_toolbars(
+        plugin,
+        "machining",
+        &[
+            (
+                "machining",
+                "Setup",
+                "Machining",
+                &["cam.job", "cam.add_cycle"],
+            ),
+            (
+                "cam.planar",
+                "2½-axis",
+                "Machining/2½-axis",
+                &[
+                    "cam.face",
+                    "cam.contour",
+                    "cam.pocket",
+                    "cam.drill",
+                    "cam.wire",
+                ],
+            ),
+            (
+                "cam.spatial",
+                "3-axis",
+                "Machining/3-axis",
+                &[
+                    "cam.rough",
+                    "cam.raster",
+                    "cam.waterline",
+                    "cam.flow",
+                    "cam.pencil",
+                ],
+            ),
+            (
+                "cam.edit",
+                "Edit path",
+                "Machining/Edit path",
+                &["cam.trim", "cam.transform"],
+            ),
+            (
+                "cam.program",
+                "Program",
+                "Machining",
+                &[
+                    "cam.compute",
+                    "cam.verify",
+                    "cam.play",
+                    "cam.post",
+                    "cam.sheet",
+                ],
+            ),
+        ],
     );
-    [marks::register, panel::register, play::register]
-        .iter()
-        .for_each(|register| register(plugin));
+    [
+        marks::register,
+        panel::register,
+        play::register,
+        suggest::register,
+    ]
+    .iter()
+    .for_each(|register| register(plugin));
 }
 
 /// The feature that is selected in the tree, or with none, the part's last; and the job that it is of.

@@ -16,7 +16,7 @@ const CELLS: [(&str, &str); 5] = [
     ("stepover", "Stepover"),
     ("allowance", "Allowance"),
     ("feed", "Feed"),
-    ("cycle", "Work cycle"),
+    ("cycle", "Template"),
 ];
 
 pub fn register(plugin: &mut Plugin) {
@@ -168,7 +168,7 @@ fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
         Widget::Heading {
             text: job.name.clone(),
         },
-        button("Add work cycle…", "cam.add_cycle", Value::Nil),
+        button("Add template…", "cam.add_cycle", Value::Nil),
     ];
     if rows.is_empty() {
         bar.extend(

@@ -15,16 +15,16 @@ use crate::picture::label::date;
 #[derive(Params, Serialize, Deserialize)]
 struct Labeling {
     /// What it is filed as.
-    #[param(Text)]
+    #[param(Text, advanced)]
     title: Option<String>,
     /// Such as 2030-01-31.
-    #[param(Text)]
+    #[param(Text, advanced)]
     date: Option<String>,
     /// What it shows.
-    #[param(Text)]
+    #[param(Text, advanced)]
     description: Option<String>,
     /// A list, or a text with commas between them.
-    #[param(Any)]
+    #[param(Any, advanced)]
     keywords: Option<Value>,
 }
 

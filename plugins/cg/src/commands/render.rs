@@ -56,6 +56,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.data::<Kept>();
     plugin.add(image);
     plugin.command(keryx_toolkit::ui::stamp_spec("render.stamp"), stamp);
+    plugin.add(suggest);
     plugin.add(turntable);
     plugin.add(form_factor);
 }
@@ -65,23 +66,61 @@ pub fn register(plugin: &mut Plugin) {
 pub struct Quality {
     /// Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the
     /// diffuse light for any view.
-    #[param(Choice, choices = ["path", "ray", "radiosity"], default = "path")]
+    #[param(Choice, choices = ["path", "ray", "radiosity"], default = "path", advanced, choice_label("path", "Path tracing"), choice_label("ray", "Ray tracing"))]
     method: String,
-    /// For each pixel.
-    #[param(Integer, range(1.0, 1e6), default = 64)]
+    /// The samples for each pixel, unless a quality is given.
+    #[param(
+        Integer,
+        range(1.0, 1e6),
+        default = 64,
+        when("quality", false),
+        advanced
+    )]
     pub samples: u32,
     /// In stops; each one doubles the light.
     #[param(Number, range(-20.0, 20.0), default = 0)]
     exposure: f32,
     /// Whether noise is filtered out, and rare bright specks are capped.
-    #[param(Boolean, default = true)]
+    #[param(Boolean, default = true, advanced)]
     pub denoise: bool,
     /// In ray tracing, that of materials that have none of their own.
-    #[param(Choice, choices = &SHADINGS, default = SHADINGS[0])]
+    #[param(Choice, choices = &SHADINGS, default = SHADINGS[0], when("method", "ray"), choice_label("cook_torrance", "Cook–Torrance"))]
     shading: Shading,
     /// In ray tracing, the light that is taken to be everywhere.
-    #[param(Number, range(0.0, 10.0), default = 0.08)]
+    #[param(Number, range(0.0, 10.0), default = 0.08, when("method", "ray"))]
     ambient: f32,
+    /// A preset in place of the samples: 8 for draft, 64 for good, and 512 for best.
+    #[param(Choice, choices = ["draft", "good", "best"], placeholder = "By the samples", name = "quality")]
+    #[serde(rename = "quality", skip_serializing_if = "Option::is_none")]
+    preset: Option<String>,
+}
+
+impl Quality {
+    fn with_preset(self) -> Self {
+        let samples = match self.preset.as_deref() {
+            Some("draft") => 8,
+            Some("good") => 64,
+            Some("best") => 512,
+            _ => self.samples,
+        };
+        Self { samples, ..self }
+    }
+}
+
+/// Returns what a dialog for rendering begins with.
+#[derive(Command, Deserialize)]
+#[command(id = "render.suggest", kind = Query, output = Value, internal)]
+struct Suggest {
+    /// Those of the dialog.
+    #[param(Any)]
+    args: Value,
+}
+
+fn suggest(_: &Host, Suggest { args }: Suggest) -> Result<Value> {
+    // Radiosity has no noise for more samples to take away.
+    Ok(
+        args! { quality: if args.get("method").as_text() == Some("radiosity") { "draft" } else { "good" } },
+    )
 }
 
 /// The parameters of a picture, but for its file.
@@ -91,7 +130,7 @@ struct ShotArgs {
     #[param(Any, default = "1280x960")]
     size: Value,
     /// A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
-    #[param(Any, offers = "render.cameras", optional)]
+    #[param(Any, offers = "render.cameras", optional, takes_view)]
     #[serde(default)]
     camera: Value,
     #[param(flatten)]
@@ -101,23 +140,23 @@ struct ShotArgs {
     #[param(Boolean, default = false)]
     transparent: bool,
     /// All that is shown, if left out.
-    #[param(Subjects)]
+    #[param(Subjects, advanced)]
     of: Option<Vec<Id>>,
     /// A color all around, in place of the studio's lights and floor.
-    #[param(Any, optional)]
+    #[param(Any, optional, advanced)]
     #[serde(default)]
     sky: Value,
     /// Soft rolls bright light off toward white. If left out, only EXR has none.
-    #[param(Choice, choices = ["soft", "none"])]
+    #[param(Choice, choices = ["soft", "none"], advanced)]
     tone: Option<Tone>,
     /// The most bounces.
-    #[param(Integer, range(0.0, 1000.0), default = BOUNCES)]
+    #[param(Integer, range(0.0, 1000.0), default = BOUNCES, advanced)]
     bounces: u32,
     /// The same one gives the same picture.
-    #[param(Integer, range(0.0, u32::MAX.into()), default = 0)]
+    #[param(Integer, range(0.0, u32::MAX.into()), default = 0, advanced)]
     seed: u32,
     /// Whether each triangle is shaded flat.
-    #[param(Boolean, default = false)]
+    #[param(Boolean, default = false, advanced)]
     flat: bool,
     #[param(flatten)]
     #[serde(flatten)]
@@ -136,7 +175,7 @@ pub struct Look {
 impl Look {
     pub fn of_view(quality: Quality) -> Self {
         Self {
-            quality,
+            quality: quality.with_preset(),
             transparent: false,
             tone: Tone::Soft,
             bounces: BOUNCES,
@@ -306,7 +345,7 @@ impl<'a> Shot<'a> {
             .as_ref()
             .is_some_and(|path| files::extension(path) == "exr");
         let look = Look {
-            quality: args.quality,
+            quality: args.quality.with_preset(),
             transparent: args.transparent,
             tone: args
                 .tone
@@ -424,10 +463,10 @@ struct Report {
 
 /// Takes a picture of the model. Returns its triangles and seconds, and the image if it is kept.
 #[derive(Command, Deserialize)]
-#[command(id = "render.image", label = "Render", output = Report, stamp = "render.stamp")]
+#[command(id = "render.image", label = "Render", output = Report, stamp = "render.stamp", suggest = "render.suggest")]
 struct Render {
     /// If left out, it is kept in the workspace.
-    #[param(OutputFile, extensions = &files::WRITTEN)]
+    #[param(OutputFile, extensions = &files::WRITTEN, placeholder = "Kept in the workspace")]
     path: Option<PathBuf>,
     #[param(flatten)]
     #[serde(flatten)]
@@ -472,7 +511,7 @@ fn image(host: &Host, Render { path, shot }: Render) -> Result<Report> {
 /// Takes pictures from all around the model. Returns their files.
 #[derive(Command, Deserialize)]
 #[command(id = "render.turntable", label = "Turntable", output = Vec<PathBuf>)]
-#[command(stamp = "render.stamp")]
+#[command(stamp = "render.stamp", suggest = "render.suggest")]
 struct Turntable {
     /// How many make one turn.
     #[param(Integer, range(2.0, 3600.0), default = 36)]

@@ -60,40 +60,40 @@ struct Appearance {
     #[param(Number, range(0.0, 1.0))]
     metal: Option<f64>,
     /// With 1, it is clear.
-    #[param(Number, range(0.0, 1.0))]
+    #[param(Number, range(0.0, 1.0), advanced)]
     transmission: Option<f64>,
     /// Its index of refraction.
-    #[param(Number, range(1.0, 4.0))]
+    #[param(Number, range(1.0, 4.0), advanced)]
     ior: Option<f64>,
     /// How deep a clear body is where white light has taken on its color.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     depth: Option<f64>,
     /// The light that it gives off, as a color.
-    #[param(Any)]
+    #[param(Any, advanced)]
     emission: Option<Value>,
     /// A solid texture.
     #[param(Choice, choices = &PATTERNS)]
     pattern: Option<String>,
     /// Of the pattern's marks, in place of a shade.
-    #[param(Any)]
+    #[param(Any, advanced)]
     pattern_color: Option<Value>,
     /// How much darker the marks are. If left out, 0.7, or with a bump, 0.
-    #[param(Number, range(0.0, 1.0))]
+    #[param(Number, range(0.0, 1.0), advanced)]
     shade: Option<f64>,
     /// An image that is laid on it, from the three axes.
-    #[param(Feature, only = [IMAGE, MORPH])]
+    #[param(Feature, only = [IMAGE, MORPH], advanced)]
     texture: Option<Id>,
     /// An image whose light parts stand out.
-    #[param(Feature, only = [IMAGE, MORPH])]
+    #[param(Feature, only = [IMAGE, MORPH], advanced)]
     bump_map: Option<Id>,
     /// Of the pattern, or the width of the images.
-    #[param(Length, positive)]
+    #[param(Length, positive, advanced)]
     size: Option<f64>,
     /// How high the pattern or the bump map stands.
-    #[param(Length)]
+    #[param(Length, advanced)]
     bump: Option<f64>,
     /// How ray tracing draws its highlights.
-    #[param(Choice, choices = &SHADINGS)]
+    #[param(Choice, choices = &SHADINGS, advanced, choice_label("cook_torrance", "Cook–Torrance"))]
     shading: Option<String>,
 }
 

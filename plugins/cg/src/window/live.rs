@@ -34,7 +34,7 @@ struct Live {
 
 /// Renders the view as it is turned. Enter keeps it as a camera.
 #[derive(Command, Deserialize)]
-#[command(id = "render.view", kind = Tool, label = "Live view", output = Reply)]
+#[command(id = "render.view", kind = Tool, label = "Live view", output = Reply, suggest = "render.suggest")]
 struct LiveView {
     #[param(flatten)]
     #[serde(flatten)]

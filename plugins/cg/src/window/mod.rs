@@ -39,10 +39,40 @@ pub fn register(plugin: &mut Plugin) {
         ("Picture", &[&["dither"]]),
     ];
     declare_menus(plugin, "image", &menus);
-    // The shipped menus give this toolbar its place.
-    plugin.declare(
-        "ui.toolbar",
-        args! { name: "picture", label: "Picture", commands: ["render.image"] },
+    keryx_toolkit::ui::declare_toolbars(
+        plugin,
+        "render",
+        &[
+            (
+                "picture",
+                "Render",
+                "Picture",
+                &["render.image", "render.view", "render.turntable"],
+            ),
+            (
+                "render.scene",
+                "Scene",
+                "Picture",
+                &[
+                    "render.material",
+                    "render.light",
+                    "render.camera",
+                    "render.studio",
+                ],
+            ),
+            (
+                "render.paint",
+                "Paint",
+                "Picture/Paint",
+                &[
+                    "image.draw",
+                    "image.text",
+                    "image.tone",
+                    "image.filter",
+                    "image.place",
+                ],
+            ),
+        ],
     );
     plugin.add(marks);
     plugin.declare(

@@ -35,10 +35,39 @@ pub fn register(plugin: &mut Plugin) {
     ] {
         plugin.declare("ui.menu", args! { menu: "Drawing", command: command });
     }
-    // The shipped menus give this toolbar its place.
-    plugin.declare(
-        "ui.toolbar",
-        args! { name: "drawing", label: "Drawing", commands: [SHEET] },
+    keryx_toolkit::ui::declare_toolbars(
+        plugin,
+        "drawing",
+        &[
+            (
+                "drawing",
+                "Drawing",
+                "Drawing",
+                &["drawing.sheet", "drawing.three_views", "drawing.export"],
+            ),
+            (
+                "drawing.start_views",
+                "Views",
+                "Drawing/Views",
+                &[
+                    "drawing.use_view",
+                    "drawing.use_projected",
+                    "drawing.use_section",
+                    "drawing.use_detail",
+                ],
+            ),
+            (
+                "drawing.start_notes",
+                "Annotate",
+                "Drawing/Annotate",
+                &[
+                    "drawing.use_dimension",
+                    "drawing.use_callout",
+                    "drawing.use_note",
+                    "drawing.use_balloon",
+                ],
+            ),
+        ],
     );
     for (label, verbs) in GROUPS {
         let commands = Vec::from_iter(verbs.iter().map(|verb| format!("drawing.use_{verb}")));
@@ -51,11 +80,11 @@ pub fn register(plugin: &mut Plugin) {
         let name = format!("drawing.{}", label.to_lowercase());
         plugin.declare(
             "ui.toolbar",
-            args! { name: name, label: label, commands: Value::from(commands), within: SHEET },
+            args! { name: name, label: label, commands: Value::from(commands), within: SHEET, menu: format!("Drawing/{label}") },
         );
     }
     plugin.declare(
         "ui.toolbar",
-        args! { name: "drawing.output", label: "Export", commands: ["drawing.export"], within: SHEET },
+        args! { name: "drawing.output", label: "Sheet", commands: ["drawing.three_views", "drawing.export"], within: SHEET, menu: "Drawing" },
     );
 }

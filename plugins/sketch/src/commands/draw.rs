@@ -62,6 +62,10 @@ struct DrawLine {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its length, which becomes a dimension.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn line(host: &Host, args: DrawLine) -> Result<Id> {
@@ -69,6 +73,7 @@ fn line(host: &Host, args: DrawLine) -> Result<Id> {
     let mut pen = Pen::new(host, args.sketch, args.construction, &geometry)?;
     let ends = pen.ends(&args.from, &args.to)?.map(|(id, _)| id);
     let line = pen.curve(Sort::Line, &ends);
+    pen.dimension(&args.dimensions, &[(Kind::Distance, &ends)])?;
     pen.finish_one(line, &args.with)
 }
 
@@ -117,6 +122,10 @@ struct DrawRectangle {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its width and its height, which become dimensions.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn rectangle(host: &Host, args: DrawRectangle) -> Result<Drawn> {
@@ -140,6 +149,13 @@ fn rectangle(host: &Host, args: DrawRectangle) -> Result<Drawn> {
     {
         pen.editor.relate(kind, &[line]);
     }
+    pen.dimension(
+        &args.dimensions,
+        &[
+            (Kind::Distance, &points[..2]),
+            (Kind::Distance, &points[1..3]),
+        ],
+    )?;
     pen.finish(Drawn {
         points: points.into(),
         curves: curves.into(),
@@ -166,6 +182,10 @@ struct DrawCircle {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its diameter, which becomes a dimension.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn circle(host: &Host, args: DrawCircle) -> Result<Id> {
@@ -179,6 +199,7 @@ fn circle(host: &Host, args: DrawCircle) -> Result<Id> {
         ..Item::new(Sort::Circle, &[center])
     });
     pen.drive_radius(circle, &args.radius, radius);
+    pen.dimension(&args.dimensions, &[(Kind::Diameter, &[circle])])?;
     pen.finish_one(circle, &args.with)
 }
 
@@ -210,6 +231,10 @@ struct DrawArc {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its radius, which becomes a dimension.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn arc(host: &Host, args: DrawArc) -> Result<Id> {
@@ -256,6 +281,7 @@ fn arc(host: &Host, args: DrawArc) -> Result<Id> {
             .change(through, |point| point.construction = true);
         pen.editor.relate(Kind::Through, &[through, arc]);
     }
+    pen.dimension(&args.dimensions, &[(Kind::Radius, &[arc])])?;
     pen.finish_one(arc, &args.with)
 }
 
@@ -282,6 +308,10 @@ struct DrawSlot {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its width and the distance between its centers, which become dimensions.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn slot(host: &Host, args: DrawSlot) -> Result<Drawn> {
@@ -309,6 +339,13 @@ fn slot(host: &Host, args: DrawSlot) -> Result<Drawn> {
     });
     pen.editor.relate(Kind::Equal, &[curves[1], curves[3]]);
     pen.drive_radius(curves[1], &args.radius, radius);
+    pen.dimension(
+        &args.dimensions,
+        &[
+            (Kind::Diameter, &[curves[1]]),
+            (Kind::Distance, &[first, second]),
+        ],
+    )?;
     pen.hint(curves[0], &args.with)?;
     pen.finish(Drawn {
         points: vec![first, second],

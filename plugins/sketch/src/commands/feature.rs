@@ -24,7 +24,7 @@ pub fn register(plugin: &mut Plugin) {
 /// A plane to draw constrained curves on. Its closed regions can be extruded and revolved.
 #[derive(Command, Deserialize)]
 #[command(id = "sketch.new", kind = Feature, label = "Sketch", output = Option<Id>)]
-#[command(effect = Data, editor = "sketch.edit", preview = false)]
+#[command(effect = Data, editor = "sketch.edit", regions = "sketch.regions", preview = false)]
 struct NewSketch {
     /// A base plane, unless a face or a datum is given.
     #[param(Choice, choices = ["xy", "xz", "yz"], default = "xy")]
@@ -34,9 +34,9 @@ struct NewSketch {
     #[serde(default)]
     face: Value,
     /// A datum plane, or any feature whose result has a plane.
-    #[param(Feature)]
+    #[param(Feature, advanced)]
     datum: Option<Id>,
-    /// Along the normal.
+    /// The offset along the normal.
     #[param(Length, default = 0)]
     offset: f64,
 }
@@ -201,12 +201,13 @@ fn blame(
     (blamed, reason)
 }
 
-fn make_body(
-    host: &Host,
+/// The arguments of `body.curves` or `shape.curves`, unless there are no curves.
+pub fn flat_curves(
     sketch: &Sketch,
     profile: Vec<(Id, Curve)>,
     plane: Plane,
-) -> Result<Option<Id>> {
+    has_texts: bool,
+) -> Result<Option<Value>> {
     let mut curves = Vec::new();
     for (id, curve) in profile {
         let poles = match sketch[id].on[..] {
@@ -228,7 +229,7 @@ fn make_body(
         curves.push((id.0 as u32, poles));
     }
     // The keys of letters lie far above any id.
-    for (id, outlines) in sketch.texts() {
+    for (id, outlines) in sketch.texts().filter(|_| has_texts) {
         let first_key = (id.0 as u32).wrapping_mul(0x9E37_79B9);
         curves.extend(
             (0..)
@@ -255,10 +256,9 @@ fn make_body(
         Indices::from(counts),
         Indices::from(keys),
     );
-    host.call(
-        "body.curves",
+    Ok(Some(
         args! { plane: to_value(&plane)?, points: points, counts: counts, keys: keys },
-    )
+    ))
 }
 
 #[derive(Deserialize)]
@@ -332,7 +332,10 @@ fn run(host: &Host, place: NewSketch) -> Result<Option<Id>> {
         .err()
         .map(|lost| (feature, lost.to_string())));
     let body = if has_body {
-        make_body(host, &shown, profile.unwrap_or_default(), plane)?
+        let curves = flat_curves(&shown, profile.unwrap_or_default(), plane, true)?;
+        curves
+            .map(|curves| host.call("body.curves", curves))
+            .transpose()?
     } else {
         None
     };

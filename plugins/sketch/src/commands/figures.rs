@@ -140,6 +140,10 @@ struct DrawCenterRectangle {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with its width and its height, which become dimensions.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn center_rectangle(host: &Host, args: DrawCenterRectangle) -> Result<Drawn> {
@@ -168,6 +172,13 @@ fn center_rectangle(host: &Host, args: DrawCenterRectangle) -> Result<Drawn> {
     for (first, written) in args.size.items().iter().enumerate() {
         pen.drive_length([points[first], points[first + 1]], written);
     }
+    pen.dimension(
+        &args.dimensions,
+        &[
+            (Kind::Distance, &points[..2]),
+            (Kind::Distance, &points[1..3]),
+        ],
+    )?;
     points.push(center);
     pen.finish(Drawn { points, curves })
 }
@@ -197,6 +208,10 @@ struct DrawPolygon {
     /// Whether it is left out of the profile.
     #[param(Boolean, default = false)]
     construction: bool,
+    /// A list with the diameter of its circle, which becomes a dimension.
+    #[param(Any, optional)]
+    #[serde(default)]
+    dimensions: Value,
 }
 
 fn polygon(host: &Host, args: DrawPolygon) -> Result<Drawn> {
@@ -245,6 +260,7 @@ fn polygon(host: &Host, args: DrawPolygon) -> Result<Drawn> {
     let spoke = pen.editor.curve(Sort::Line, &[center, tip], true);
     pen.aim(spoke, &args.angle, degrees);
     pen.drive_radius(circle, &args.radius, radius);
+    pen.dimension(&args.dimensions, &[(Kind::Diameter, &[circle])])?;
     points.push(center);
     curves.push(circle);
     pen.finish(Drawn { points, curves })

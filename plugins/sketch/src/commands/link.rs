@@ -2,8 +2,10 @@
 
 use glam::{DVec2, DVec3};
 use keryx_sdk::geometry::Plane;
-use keryx_sdk::{Command, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value};
-use serde::Deserialize;
+use keryx_sdk::{
+    Command, Host, Id, Plugin, Result, Value, args, bail, ensure, from_value, to_value,
+};
+use serde::{Deserialize, Serialize};
 
 use crate::curve::{Curve, FIT_TOLERANCE, SAME};
 use crate::model::{Editor, Inputs, Item, Open, Sketch, Sort, link_key};
@@ -14,9 +16,11 @@ const SAME_ANGLE: f64 = 1e-8;
 
 pub fn register(plugin: &mut Plugin) {
     plugin.add(project);
+    plugin.add(look);
 }
 
 /// An edge or a vertex as a sketch sees it.
+#[derive(Serialize, Deserialize)]
 struct Image {
     sort: Sort,
     places: Vec<DVec2>,
@@ -195,12 +199,9 @@ fn end_vertices(
     sketch: Id,
     edge: &Value,
     image: &Image,
+    mut ends: [DVec3; 2],
     plane: Plane,
 ) -> Result<Vec<Value>> {
-    let mut ends = [
-        host.curve_at(edge.clone(), 0.0)?.point,
-        host.curve_at(edge.clone(), 1.0)?.point,
-    ];
     ends.sort_by(|a, b| {
         let from_start = |end: &DVec3| plane.project(*end).distance(image.places[0]);
         from_start(a).total_cmp(&from_start(b))
@@ -256,6 +257,53 @@ pub fn common_turn(sketch: &Sketch, inputs: &Inputs) -> Option<f64> {
     (spans_plane && agree && first.distance(DVec2::X) > SAME_ANGLE).then(|| first.y.atan2(first.x))
 }
 
+#[derive(Serialize, Deserialize)]
+struct Sighting {
+    image: Image,
+    /// In space, if their order matters.
+    ends: Option<[DVec3; 2]>,
+}
+
+/// Returns what an edge or a vertex projects to.
+#[derive(Command, Deserialize)]
+#[command(id = "sketch.sight", kind = Query, output = Sighting, internal)]
+struct Look {
+    /// The edge or the vertex.
+    #[param(Any)]
+    item: Value,
+    /// The sketch's plane.
+    #[param(Any)]
+    plane: Plane,
+}
+
+fn look(host: &Host, Look { item, plane }: Look) -> Result<Sighting> {
+    let image = Image::of(host, &item, plane, None)?;
+    let end = |t| host.curve_at(item.clone(), t).ok().map(|end| end.point);
+    let ends = image
+        .has_direction()
+        .then(|| Some([end(0.0)?, end(1.0)?]))
+        .flatten();
+    Ok(Sighting { image, ends })
+}
+
+/// Later features may have changed the edge, or taken it away. Inside a macro, there are none.
+fn sight(host: &Host, sketch: Id, item: &Value, plane: Plane) -> Result<Sighting> {
+    let args = args! { item: item.clone(), plane: to_value(&plane)? };
+    host.call(
+        "feature.ask_before",
+        args! { feature: sketch, query: Look::ID, args: args },
+    )
+    .or_else(|_| {
+        look(
+            host,
+            Look {
+                item: item.clone(),
+                plane,
+            },
+        )
+    })
+}
+
 /// Projects edges and vertices of the model into a sketch, linked. Returns the new points and curves.
 #[derive(Command, Deserialize)]
 #[command(id = "sketch.project", label = "Project", effect = Data, output = Value)]
@@ -293,12 +341,11 @@ fn project(
     let newest = editor.sketch.newest();
     for selected in edges.into_iter().chain(vertices) {
         let plane = editor.open.outcome.plane;
-        let image = Image::of(host, &selected, plane, None)?;
-        let mut vertices = Vec::new();
-        if image.has_direction() {
-            // A link can do without them.
-            vertices = end_vertices(host, sketch, &selected, &image, plane).unwrap_or_default();
-        }
+        let Sighting { image, ends } = sight(host, sketch, &selected, plane)?;
+        // A link can do without them.
+        let vertices = ends
+            .and_then(|ends| end_vertices(host, sketch, &selected, &image, ends, plane).ok())
+            .unwrap_or_default();
         let Image {
             sort,
             places,

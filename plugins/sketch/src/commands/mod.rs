@@ -3,6 +3,7 @@
 mod change;
 mod constrain;
 mod corner;
+mod datum;
 mod draw;
 mod feature;
 mod figures;
@@ -32,6 +33,7 @@ use crate::model::owner;
 
 pub fn register(plugin: &mut Plugin) {
     feature::register(plugin);
+    datum::register(plugin);
     draw::register(plugin);
     figures::register(plugin);
     import::register(plugin);

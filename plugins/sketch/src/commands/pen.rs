@@ -140,6 +140,21 @@ impl<'a> Pen<'a> {
         Ok(())
     }
 
+    /// Adds a dimension for each of the sizes that are given, which may be fewer than the `measured`.
+    pub fn dimension(&mut self, sizes: &Value, measured: &[(Kind, &[Id])]) -> Result<()> {
+        let most = measured.len();
+        ensure!(
+            sizes.is_nil() || (1..=most).contains(&sizes.items().len()),
+            "dimensions: expected a list of at most {most}"
+        );
+        for (size, &(kind, on)) in sizes.items().iter().zip(measured) {
+            let value = self.editor.evaluate(size, false).context("dimensions")?;
+            ensure!(value > 0.0, "dimensions: each must be greater than 0");
+            self.editor.add(Item::dimension(kind, on, size.clone()));
+        }
+        Ok(())
+    }
+
     /// A point of the sketch; or a new one at a place, which may come as `{ at, with }`.
     fn spot(&mut self, value: &Value) -> Result<Id> {
         if let Some(id) = value.as_id() {

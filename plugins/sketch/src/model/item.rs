@@ -71,6 +71,9 @@ pub struct Item {
     pub vertices: Vec<Value>,
     #[serde(skip_serializing_if = "is_default")]
     pub is_ellipse: bool,
+    /// The sketch's own origin, or one of its axes, which is a short fixed line that stands for an endless one.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_datum: bool,
     /// Of a line: the words that stand on it. They are a mirror image if it is `opposite`.
     #[serde(skip_serializing_if = "is_default")]
     pub text: Option<String>,
@@ -98,6 +101,7 @@ impl Stored for Item {
         ("borrows", "boolean"),
         ("vertices", "list"),
         ("is_ellipse", "boolean"),
+        ("is_datum", "boolean"),
         ("text", "text"),
     ];
 }
@@ -134,6 +138,12 @@ impl Item {
         self.name.clone().unwrap_or_else(|| match self.kind {
             // So that the number does not pass for its value.
             Some(kind) => format!("{} #{}", word(kind), self.number),
+            None if self.is_datum => if self.sort == Sort::Line {
+                "axis"
+            } else {
+                "origin"
+            }
+            .into(),
             None if self.is_ellipse => format!("ellipse {}", self.number),
             None if self.text.is_some() => format!("text {}", self.number),
             None => format!("{} {}", word(self.sort), self.number),

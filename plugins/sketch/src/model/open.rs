@@ -7,10 +7,12 @@ use keryx_sdk::geometry::Plane;
 use keryx_sdk::{Floats, Host, Id, Result, Stored, Value, args, bail, from_value};
 use serde::{Deserialize, Serialize};
 
-use super::{Compiled, Inputs, Item, Sketch};
+use super::{Compiled, Inputs, Item, Regions, Sketch};
 use crate::solver::{Diagnosis, Geometry, Solution};
 
 const SKETCHES_KEPT: usize = 16;
+/// The regions of more curves would take too long to find at each change.
+const MAX_SHADED_CURVES: usize = 400;
 
 /// By a sketch and the digest of its items, the last used first.
 type Kept = Vec<((Id, i64), Arc<Compiled>)>;
@@ -85,6 +87,7 @@ pub struct Open {
     geometry: OnceLock<Geometry>,
     solution: OnceLock<Solution>,
     diagnosis: OnceLock<Diagnosis>,
+    regions: OnceLock<Option<Regions>>,
 }
 
 impl Open {
@@ -100,7 +103,7 @@ impl Open {
             .as_ref()
             .is_none_or(|last| !Arc::ptr_eq(&last.compiled, &compiled) || last.outcome != outcome)
         {
-            let (shown, (geometry, solution, diagnosis)) =
+            let (shown, (geometry, solution, diagnosis, regions)) =
                 (compiled.shown(&outcome.good.moved), Default::default());
             *last = Some(
                 Self {
@@ -111,6 +114,7 @@ impl Open {
                     geometry,
                     solution,
                     diagnosis,
+                    regions,
                 }
                 .into(),
             );
@@ -145,6 +149,15 @@ impl Open {
                 .solver
                 .diagnose(&self.values(), self.solution())
         })
+    }
+
+    /// Those that the window shades.
+    pub fn regions(&self) -> Option<&Regions> {
+        let find = || {
+            let is_small = self.shown.curves().nth(MAX_SHADED_CURVES).is_none();
+            is_small.then(|| Regions::of(&self.shown).ok())?
+        };
+        self.regions.get_or_init(find).as_ref()
     }
 
     pub fn measure(&self, dimension: &Item) -> Result<f64> {

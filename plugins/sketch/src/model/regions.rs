@@ -201,6 +201,20 @@ impl Regions {
         self.chords(&[&self.regions[region].outer[..], &self.regions[region].holes].concat())
     }
 
+    pub fn count(&self) -> usize {
+        self.regions.len()
+    }
+
+    /// The corners of a region's triangles, and three indices of those for each.
+    pub fn triangles(&self, region: usize) -> (Vec<DVec2>, Vec<[usize; 3]>) {
+        let border = self.border(region);
+        let loops = border.chunk_by(|[_, end], [start, _]| end.distance(*start) < 200.0 * SAME);
+        let loops: Vec<Vec<DVec2>> = loops
+            .map(|chords| chords.iter().map(|[start, _]| *start).collect())
+            .collect();
+        (loops.concat(), polygon::triangulate_with_holes(&loops))
+    }
+
     pub fn at(&self, place: DVec2) -> Option<usize> {
         (0..self.regions.len()).find(|&region| polygon::contains(self.border(region), place))
     }
@@ -263,10 +277,20 @@ impl Sketch {
                 .filter(|(id, _)| !self[*id].construction)
                 .collect());
         }
+        self.around(self.region_marks().map(|(_, item)| item))
+    }
+
+    /// The curves around the regions that some marks choose.
+    pub fn around<'a>(&self, marks: impl Iterator<Item = &'a Item>) -> Result<Vec<(Id, Curve)>> {
         let (all, mut inside) = (Regions::of(self)?, HashSet::new());
-        for (_, item) in self.region_marks() {
+        for item in marks {
             let Some(region) = all.find(item).map(|at| &all.regions[at]) else {
-                bail!("{} is lost; choose the regions again", item.name())
+                let name = if item.number > 0 {
+                    item.name()
+                } else {
+                    "a region".into()
+                };
+                bail!("{name} is lost; choose the regions again")
             };
             inside.extend(region.outer.iter().chain(&region.holes).copied());
         }

@@ -16,6 +16,14 @@ const GLYPH_PITCH: f64 = 15.0;
 /// Of a crowded sketch, only those nearest the cursor are shown.
 const MAX_SHOWN: usize = 250;
 
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// The millimeters in a point of the screen.
+    pub pixel: f64,
+    /// And in the workspace's unit.
+    pub unit: f64,
+}
+
 pub struct Annotation {
     /// The middle of its text or glyph.
     pub at: DVec2,
@@ -342,7 +350,7 @@ pub fn dimension(
     item: &Item,
     value: f64,
     room: (DVec2, &mut Vec<[DVec2; 2]>),
-    pixel: f64,
+    Scale { pixel, unit }: Scale,
 ) -> Option<Annotation> {
     let (kind, label) = (
         item.kind?,
@@ -361,10 +369,24 @@ pub fn dimension(
         .map_or("", |(_, symbol)| symbol);
     let number = format!(
         "{symbol}{}{}",
-        keryx_toolkit::rounded(value),
+        keryx_toolkit::rounded(if kind.is_angular() {
+            value
+        } else {
+            value / unit
+        }),
         if kind.is_angular() { "°" } else { "" }
     );
-    let text = match item.name.as_deref().or(item.value.as_text()) {
+    let is_plain = |formula: &str| {
+        unit != 1.0
+            && formula
+                .strip_suffix(" in")
+                .is_some_and(|bare| bare.parse::<f64>().is_ok())
+    };
+    let text = match item
+        .name
+        .as_deref()
+        .or(item.value.as_text().filter(|formula| !is_plain(formula)))
+    {
         _ if item.construction => format!("({number})"),
         Some(name) if name.chars().count() <= 20 => format!("{name} = {number}"),
         Some(_) => format!("= {number}"),
@@ -378,10 +400,11 @@ pub fn dimension(
 }
 
 /// `sketch` has the items of `open`, and may have other geometry.
-pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, Annotation)> {
+pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, scale: Scale) -> Vec<(Id, Annotation)> {
+    let pixel = scale.pixel;
     let mut shown: Vec<(Id, &Item)> = sketch
         .items()
-        .filter(|(_, item)| item.sort == Sort::Constraint)
+        .filter(|(_, item)| item.sort == Sort::Constraint && !item.is_datum)
         .collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_cached_key(|&(id, _)| (sketch.middle(id).distance(cursor) / pixel) as u64);
@@ -421,7 +444,7 @@ pub fn all(open: &Open, sketch: &Sketch, cursor: DVec2, pixel: f64) -> Vec<(Id, 
             found.extend(
                 value
                     .ok()
-                    .and_then(|value| dimension(sketch, item, value, (middle, &mut taken), pixel))
+                    .and_then(|value| dimension(sketch, item, value, (middle, &mut taken), scale))
                     .map(|drawn| (id, drawn)),
             );
             continue;

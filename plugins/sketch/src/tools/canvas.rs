@@ -10,11 +10,13 @@ use super::annotation::Annotation;
 
 /// In points of the screen.
 const DASH: f64 = 6.0;
+const SHADE: Color = Color([0x2f, 0x80, 0xed, 0x28]);
 const MAX_DASHES: f64 = 400.0;
 
 /// The later are drawn over the earlier. Each can be read on a light theme and on a dark one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Ink {
+    Axis,
     Faint,
     Note,
     Linked,
@@ -28,6 +30,7 @@ pub enum Ink {
 impl Ink {
     fn color(self) -> Color {
         let rgb: u32 = match self {
+            Self::Axis => 0xa3acb9,
             Self::Faint => 0x8c94a0,
             Self::Note => 0x6b7a90,
             Self::Linked => 0xa55fd6,
@@ -48,6 +51,8 @@ pub struct Canvas {
     segments: BTreeMap<(Ink, bool), Vec<[DVec3; 2]>>,
     dots: BTreeMap<Ink, Vec<DVec3>>,
     labels: Vec<Mark>,
+    shaded_corners: Vec<f64>,
+    shaded: Vec<u32>,
 }
 
 impl Canvas {
@@ -58,6 +63,8 @@ impl Canvas {
             segments: BTreeMap::new(),
             dots: BTreeMap::new(),
             labels: Vec::new(),
+            shaded_corners: Vec::new(),
+            shaded: Vec::new(),
         }
     }
 
@@ -150,14 +157,31 @@ impl Canvas {
         });
     }
 
-    pub fn origin(&mut self) {
-        DVec2::AXES.into_iter().for_each(|axis| {
+    /// The axes, with the parts of them that are in view.
+    pub fn origin(&mut self, axes: [[DVec2; 2]; 2]) {
+        for (ends, way) in axes.into_iter().zip(DVec2::AXES) {
+            self.stroke(&ends, Ink::Axis, false);
             self.stroke(
-                &[-9.0, 22.0].map(|reach| axis * reach * self.pixel),
+                &[-9.0, 22.0].map(|reach| way * reach * self.pixel),
                 Ink::Note,
                 false,
-            )
-        });
+            );
+        }
+    }
+
+    pub fn shade(&mut self, (corners, triangles): (Vec<DVec2>, Vec<[usize; 3]>)) {
+        let first = self.shaded_corners.len() / 3 + 1;
+        self.shaded_corners.extend(
+            corners
+                .into_iter()
+                .flat_map(|corner| self.plane.to_space(corner).to_array()),
+        );
+        self.shaded.extend(
+            triangles
+                .as_flattened()
+                .iter()
+                .map(|corner| (first + corner) as u32),
+        );
     }
 
     pub fn marks(self) -> Vec<Mark> {
@@ -172,6 +196,16 @@ impl Canvas {
                 .color(ink.color())
                 .width(if ink >= Ink::Hovered { 10.0 } else { 6.0 })
         });
-        lines.chain(dots).chain(self.labels).collect()
+        let shading = (!self.shaded.is_empty()).then(|| {
+            Mark::triangles(self.shaded_corners.into(), self.shaded.into())
+                .color(SHADE)
+                .on_top()
+        });
+        shading
+            .into_iter()
+            .chain(lines)
+            .chain(dots)
+            .chain(self.labels)
+            .collect()
     }
 }

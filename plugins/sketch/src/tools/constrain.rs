@@ -119,7 +119,13 @@ impl Tool {
 
     /// Keeps only points and curves of what was selected, and adds a click.
     fn pick_geometry(&mut self) -> Option<Id> {
-        let (open, hovered) = (self.open.clone(), self.hover_geometry());
+        if self.state.tool != "dimension" || self.state.picked.len() < 2 {
+            self.reach_outside(true);
+        }
+        let (open, hovered) = (
+            self.open.clone(),
+            self.hover_geometry().filter(|_| !self.is_outside),
+        );
         self.state
             .picked
             .retain(|&id| open.shown[id].sort <= Sort::Spline);
@@ -219,6 +225,15 @@ fn dimension(tool: &mut Tool, reference: bool) -> Result<()> {
         return Ok(());
     };
     tool.hovered = hovered;
+    // The origin and the axes have no size of their own.
+    if on.len() == 1 && tool.sketch()[on[0]].is_datum {
+        tool.say("Click what is to be measured from it.");
+        hovered
+            .filter(|_| tool.is_click())
+            .into_iter()
+            .for_each(|second| tool.toggle(second));
+        return Ok(());
+    }
     tool.say(if on.len() == 1 {
         "Click where its text goes, or a second thing. Shift gives a direction, or swaps radius and diameter."
     } else {
@@ -245,10 +260,10 @@ fn dimension(tool: &mut Tool, reference: bool) -> Result<()> {
             &item,
             tool.open.measure(&item)?,
             (label, &mut Vec::new()),
-            tool.pixel,
+            tool.scale(),
         );
         drawn
-            .filter(|_| hovered.is_none())
+            .filter(|_| hovered.is_none() && !tool.is_outside)
             .iter()
             .for_each(|drawn| tool.canvas.annotation(drawn, Ink::Picked));
     }

@@ -162,7 +162,7 @@ impl Tool {
     pub(super) fn readout(&mut self, sizes: &[f64]) {
         let text: Vec<String> = sizes
             .iter()
-            .map(|&size| Value::from(self.rounded(size.abs())).plain())
+            .map(|&size| Value::from(self.rounded(size.abs()) / self.unit).plain())
             .collect();
         self.canvas.label(
             self.cursor + DVec2::new(44.0, 22.0) * self.pixel,
@@ -175,6 +175,10 @@ impl Tool {
         let Value::Map(mut args) = geometry else {
             return;
         };
+        args.insert(
+            "dimensions".into(),
+            Value::List(std::mem::take(&mut self.dimensions)),
+        );
         args.retain(|_, value| *value != Value::List(Vec::new()));
         args.insert("sketch".into(), self.open.id.into());
         args.extend(
@@ -198,7 +202,7 @@ fn point(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn line(_: &Host, tool: &mut Tool) -> Result<()> {
+fn line(host: &Host, tool: &mut Tool) -> Result<()> {
     // The chain goes on from the line that has just been made, unless that ended on something.
     let made = tool.made();
     if let Some(&last) = made
@@ -218,7 +222,7 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     }
     let mut to = tool.next_spot(&[
         "Click where the line starts. Ctrl turns snapping off.",
-        "Click where it ends. Enter or the right button ends the chain.",
+        "Click where it ends, or type its length. Enter or the right button ends the chain.",
     ]);
     let Some(from) = tool.state.spots.first().cloned() else {
         tool.state.chain_start = None;
@@ -240,10 +244,13 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     }) {
         to.at = lined_up.at;
     }
+    if let [length] = tool.typed_sizes(host, "Length")?[..] {
+        to = Spot::loose(from.at + (to.at - from.at).normalize_or(DVec2::X) * length);
+    }
     tool.band(&Curve::Line(from.at, to.at));
     tool.readout(&[from.at.distance(to.at)]);
     tool.echo(&to, &guides);
-    if tool.is_click() && tool.is_apart(from.at, to.at) {
+    if tool.is_settled(tool.is_apart(from.at, to.at)) {
         tool.draw(
             "sketch.line",
             args! { from: from.argument(), to: to.argument(), with: hints(&guides) },
@@ -252,15 +259,20 @@ fn line(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
-    let to = tool.next_spot(&[
+fn rectangle(host: &Host, tool: &mut Tool) -> Result<()> {
+    let mut to = tool.next_spot(&[
         "Click a corner. Ctrl turns snapping off.",
-        "Click the opposite corner.",
+        "Click the opposite corner, or type the width and the height.",
     ]);
     let Some(from) = tool.state.spots.first().cloned() else {
         tool.gather(to);
         return Ok(());
     };
+    let sizes = tool.typed_sizes(host, "Width, height")?;
+    for (axis, size) in sizes.into_iter().enumerate() {
+        to = Spot::loose(to.at);
+        to.at[axis] = from.at[axis] + size.copysign(to.at[axis] - from.at[axis]);
+    }
     let corners = [
         from.at,
         from.at.with_x(to.at.x),
@@ -273,9 +285,8 @@ fn rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
         .for_each(|&[a, b]| tool.band(&Curve::Line(a, b)));
     tool.readout(&(to.at - from.at).to_array());
     tool.echo(&to, &[]);
-    if tool.is_click()
-        && tool.is_apart(corners[0], corners[1])
-        && tool.is_apart(corners[1], corners[2])
+    if tool
+        .is_settled(tool.is_apart(corners[0], corners[1]) && tool.is_apart(corners[1], corners[2]))
     {
         tool.draw(
             "sketch.rectangle",
@@ -285,10 +296,10 @@ fn rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
+fn circle(host: &Host, tool: &mut Tool) -> Result<()> {
     let rim = tool.next_spot(&[
         "Click the center. Ctrl turns snapping off.",
-        "Click a place on the rim.",
+        "Click a place on the rim, or type the diameter.",
     ]);
     let Some(center) = tool.state.spots.first().cloned() else {
         tool.gather(rim);
@@ -300,13 +311,16 @@ fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
     );
     let touched = rim
         .ids()
-        .find_map(|id| Some((id, tool.sketch().curve(id)?.track()?.foot(center.at))));
+        .find_map(|id| Some((id, tool.curve(id)?.track()?.foot(center.at))));
     match touched.filter(|(_, foot)| foot.distance(rim.at) < 2.0 * POINT_REACH * tool.pixel) {
         Some((id, foot)) => {
             (radius, with) = (foot.distance(center.at), vec![(Kind::Tangent, Some(id))])
         }
         None if with.is_empty() => radius = tool.rounded(tool.cursor.distance(center.at)),
         None => {}
+    }
+    if let [diameter] = tool.typed_sizes(host, "Diameter")?[..] {
+        (radius, with) = (diameter / 2.0, Vec::new());
     }
     tool.band(&Curve::circle(center.at, radius));
     tool.readout(&[2.0 * radius]);
@@ -317,7 +331,7 @@ fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
         },
         &with,
     );
-    if tool.is_click() && radius > 3.0 * tool.pixel {
+    if tool.is_settled(radius > 3.0 * tool.pixel) {
         tool.draw(
             "sketch.circle",
             args! { center: center.argument(), radius: radius, with: hints(&with) },
@@ -326,11 +340,11 @@ fn circle(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
+fn arc(host: &Host, tool: &mut Tool) -> Result<()> {
     let spot = tool.next_spot(&[
         "Click where the arc starts. Ctrl turns snapping off.",
         "Click where it ends.",
-        "Click a place on the way.",
+        "Click a place on the way, or type the radius.",
     ]);
     let [from, to] = match &tool.state.spots[..] {
         [from, to] => [from.clone(), to.clone()],
@@ -378,6 +392,13 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
             }
         }
     }
+    if let [radius] = tool.typed_sizes(host, "Radius")?[..] {
+        let (middle, half_chord) = (from.at.midpoint(to.at), from.at.distance(to.at) / 2.0);
+        let across = (to.at - from.at).perp().normalize();
+        let rise =
+            radius.max(half_chord) - (radius * radius - half_chord * half_chord).max(0.0).sqrt();
+        through = middle + across * rise.copysign(across.dot(through - middle));
+    }
     let Some((center, runs_left)) = Curve::center_of(from.at, through, to.at) else {
         return Ok(());
     };
@@ -394,7 +415,7 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
         },
         &with,
     );
-    if tool.is_click() && tool.is_apart(through, from.at) && tool.is_apart(through, to.at) {
+    if tool.is_settled(tool.is_apart(through, from.at) && tool.is_apart(through, to.at)) {
         tool.draw(
             "sketch.arc",
             args! { from: from.argument(), to: to.argument(), through: xy(through), with: hints(&with) },
@@ -403,11 +424,11 @@ fn arc(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
+fn slot(host: &Host, tool: &mut Tool) -> Result<()> {
     let mut spot = tool.next_spot(&[
         "Click the center of one end. Ctrl turns snapping off.",
         "Click that of the other.",
-        "Click a place on its side.",
+        "Click a place on its side, or type the width and the length.",
     ]);
     match tool.state.spots.clone()[..] {
         [] => tool.gather(spot),
@@ -420,7 +441,10 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
             tool.keep(spot);
         }
         [ref from, ref to, ..] => {
-            let radius = tool.rounded(Curve::Line(from.at, to.at).distance(tool.cursor));
+            let radius = match tool.typed_sizes(host, "Width, length")?[..] {
+                [width, ..] => width / 2.0,
+                [] => tool.rounded(Curve::Line(from.at, to.at).distance(tool.cursor)),
+            };
             let (a, b, left) = (
                 from.at,
                 to.at,
@@ -438,7 +462,7 @@ fn slot(_: &Host, tool: &mut Tool) -> Result<()> {
             let with = Vec::from_iter(tool.state.guides.iter().copied().filter(|&(kind, on)| {
                 kind != Kind::Tangent && on.is_none_or(|id| tool.sketch().has(id))
             }));
-            if tool.is_click() && radius > 2.0 * tool.pixel {
+            if tool.is_settled(radius > 2.0 * tool.pixel) {
                 tool.draw(
                     "sketch.slot",
                     args! { from: from.argument(), to: to.argument(), radius: radius, with: hints(&with) },

@@ -21,8 +21,8 @@ pub fn register(plugin: &mut Plugin) {
         args.drawing.run(host, "center_rectangle", center_rectangle)
     });
     plugin.add(|host, args: DrawPolygon| {
-        args.drawing.run(host, "polygon", |_, tool| {
-            polygon(tool, args.sides, args.across_flats)
+        args.drawing.run(host, "polygon", |host, tool| {
+            polygon(host, tool, args.sides, args.across_flats)
         })
     });
     plugin.add(|host, args: DrawText| {
@@ -135,21 +135,28 @@ fn ellipse(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn center_rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
+fn center_rectangle(host: &Host, tool: &mut Tool) -> Result<()> {
     let corner = tool.next_spot(&[
         "Click the center. Ctrl turns snapping off.",
-        "Click a corner.",
+        "Click a corner, or type the width and the height.",
     ]);
     let Some(center) = tool.state.spots.first().cloned() else {
         tool.gather(corner);
         return Ok(());
     };
-    let half = (corner.at - center.at).abs();
+    let mut half = (corner.at - center.at).abs();
+    for (axis, size) in tool
+        .typed_sizes(host, "Width, height")?
+        .into_iter()
+        .enumerate()
+    {
+        half[axis] = size / 2.0;
+    }
     tool.band_around(
         &[-half, half.with_y(-half.y), half, half.with_x(-half.x)].map(|arm| center.at + arm),
     );
     tool.readout(&(2.0 * half).to_array());
-    if tool.is_click() && half.min_element() > 2.0 * tool.pixel {
+    if tool.is_settled(half.min_element() > 2.0 * tool.pixel) {
         tool.draw(
             "sketch.center_rectangle",
             args! { center: center.argument(), size: xy(2.0 * half) },
@@ -158,16 +165,20 @@ fn center_rectangle(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn polygon(tool: &mut Tool, sides: u32, across_flats: bool) -> Result<()> {
+fn polygon(host: &Host, tool: &mut Tool, sides: u32, across_flats: bool) -> Result<()> {
     let tip = tool.next_spot(&[
         "Click the center. Ctrl turns snapping off.",
-        "Click how large it is.",
+        "Click how large it is, or type the diameter.",
     ]);
     let Some(center) = tool.state.spots.first().cloned() else {
         tool.gather(tip);
         return Ok(());
     };
     let ((radius, angle), step) = (tool.polar(tip.at - center.at), TAU / f64::from(sides));
+    let radius = tool
+        .typed_sizes(host, "Diameter")?
+        .first()
+        .map_or(radius, |diameter| diameter / 2.0);
     let lead = if across_flats { step / 2.0 } else { 0.0 };
     let corner = |number: u32| {
         center.at
@@ -176,7 +187,7 @@ fn polygon(tool: &mut Tool, sides: u32, across_flats: bool) -> Result<()> {
     };
     tool.band_around(&Vec::from_iter((0..sides).map(corner)));
     tool.readout(&[2.0 * radius]);
-    if tool.is_click() && radius > 3.0 * tool.pixel {
+    if tool.is_settled(radius > 3.0 * tool.pixel) {
         tool.draw("sketch.polygon", args! { center: center.argument(), radius: radius, sides: sides, angle: angle, across_flats: across_flats });
     }
     Ok(())

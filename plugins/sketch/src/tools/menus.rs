@@ -86,7 +86,7 @@ pub fn register(plugin: &mut Plugin) {
         let name = format!("sketch.{}", label.to_lowercase());
         plugin.declare(
             "ui.toolbar",
-            args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new" },
+            args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new", menu: if label == "Dimensions" { "Sketch".into() } else { format!("Sketch/{label}") } },
         );
     };
     groups
@@ -102,9 +102,13 @@ pub fn register(plugin: &mut Plugin) {
             args! { keys: keys, command: format!("sketch.{verb}") },
         )
     });
+    plugin.declare(
+        "ui.context",
+        args! { command: "sketch.new", on: ["plane", "datum"], label: "Sketch here" },
+    );
     // The shipped menus give this toolbar its place.
     plugin.declare(
         "ui.toolbar",
-        args! { name: "sketch", label: "Sketch", commands: ["sketch.new", "datum.plane"] },
+        args! { name: "sketch", label: "Sketch", commands: ["sketch.new", "datum.plane"], menu: "Sketch" },
     );
 }

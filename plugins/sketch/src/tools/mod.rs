@@ -8,8 +8,10 @@ mod edit;
 mod figures;
 mod menus;
 mod modify;
+mod outside;
 mod panel;
 mod snap;
+mod typing;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -19,10 +21,11 @@ use keryx_sdk::tool::{Call, Event, EventType, Field, Reply, Sight};
 use keryx_sdk::{Host, Id, Params, Plugin, Result, Value, args, from_value, to_value};
 use serde::{Deserialize, Serialize};
 
-use self::annotation::Annotation;
+use self::annotation::{Annotation, Scale};
 use self::canvas::{Canvas, Ink};
 use self::snap::{Hint, Spot};
 use crate::model::{Item, Open, Regions, Sketch, Sort};
+use crate::solver::Kind;
 
 /// How near the cursor must be to a point and to a curve, in points of the screen.
 const POINT_REACH: f64 = 9.0;
@@ -76,6 +79,8 @@ struct State {
     before_call: Option<Id>,
     /// The dimension whose value is being typed.
     typing: Option<Id>,
+    /// Where there was a click on something that had to be brought into the sketch first.
+    put_off: Option<DVec2>,
 }
 
 struct Tool {
@@ -89,6 +94,14 @@ struct Tool {
     state: State,
     /// This is its first event.
     is_fresh: bool,
+    /// The event is a click that was put off.
+    is_replayed: bool,
+    /// The cursor is on something that a click would bring into the sketch.
+    is_outside: bool,
+    /// The sizes that have just been typed.
+    dimensions: Vec<Value>,
+    /// The millimeters in the workspace's unit.
+    unit: f64,
     /// What is drawn in place of the sketch, during a drag.
     preview: Option<Sketch>,
     annotations: Vec<(Id, Annotation)>,
@@ -103,7 +116,7 @@ fn run(
     host: &Host,
     Input {
         sketch,
-        event,
+        mut event,
         state,
     }: Input,
     name: &str,
@@ -136,12 +149,14 @@ fn run(
         } else {
             facing
         };
-    let (cursor, pixel) = (
-        plane.project(event.origin + event.direction * depth),
-        event.pixel.max(1e-9),
-    );
+    let put_off = state.put_off.take();
+    if put_off.is_some() {
+        event.event_type = EventType::Press;
+    }
+    let cursor = put_off.unwrap_or(plane.project(event.origin + event.direction * depth));
+    let (pixel, unit) = (event.pixel.max(1e-9), typing::unit_length(host)?);
     let (annotations, canvas) = (
-        annotation::all(&open, &open.shown, cursor, pixel),
+        annotation::all(&open, &open.shown, cursor, Scale { pixel, unit }),
         Canvas::new(plane, pixel),
     );
     let (preview, hovered, in_view, reply) = Default::default();
@@ -153,6 +168,10 @@ fn run(
         pixel,
         state,
         is_fresh,
+        is_replayed: put_off.is_some(),
+        is_outside: false,
+        dimensions: Vec::new(),
+        unit,
         preview,
         annotations,
         hovered,
@@ -165,14 +184,34 @@ fn run(
         .typing
         .filter(|_| tool.is(EventType::Text) && !tool.event.text.trim().is_empty())
     {
-        Some(dimension) => tool.call(
-            "sketch.set",
-            args! { of: dimension, value: tool.event.text.as_str() },
-        ),
+        Some(dimension) => {
+            let is_angle = tool
+                .sketch()
+                .get(dimension)?
+                .kind
+                .is_some_and(Kind::is_angular);
+            let value = if is_angle {
+                tool.event.text.clone()
+            } else {
+                typing::typed_length(host, &tool.event.text)?
+            };
+            tool.call("sketch.set", args! { of: dimension, value: value })
+        }
         None if facing.abs() < 0.02 && !is_opening => {
             tool.say("The sketch is seen from its edge. Turn the view to draw on it.")
         }
         None => body(host, &mut tool)?,
+    }
+    if let Some((field, dimension)) = tool.reply.field.as_mut().zip(tool.state.typing)
+        && unit != 1.0
+        && !tool.open.shown[dimension]
+            .kind
+            .is_some_and(Kind::is_angular)
+    {
+        field.text = host.call(
+            "unit.write",
+            args! { value: Value::number_or_formula(&field.text) },
+        )?;
     }
     if is_opening {
         let mut corners: Vec<DVec2> = tool
@@ -286,6 +325,7 @@ impl Tool {
         let near = self
             .sketch()
             .points()
+            .filter(|&(id, _)| !self.is_hidden(id))
             .map(|(id, at)| (id, at.distance(self.cursor)))
             .filter(|&(_, gap)| gap < POINT_REACH * self.pixel);
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
@@ -293,13 +333,15 @@ impl Tool {
 
     /// The nearest first.
     fn curves_under(&self) -> Vec<Id> {
-        let near = self
-            .sketch()
-            .curves()
-            .map(|(id, curve)| (id, curve.distance(self.cursor)));
-        let mut near: Vec<_> = near
-            .filter(|&(_, gap)| gap < CURVE_REACH * self.pixel)
-            .collect();
+        let mut near = Vec::new();
+        for (id, curve) in self.sketch().curves() {
+            let (gap, reach) = (curve.distance(self.cursor), CURVE_REACH * self.pixel);
+            if !self.sketch()[id].is_datum {
+                near.extend((gap < reach).then_some((id, gap)));
+            } else if self.is_on_axis(curve.way(0.0)) {
+                near.push((id, reach));
+            }
+        }
         near.sort_by(|a, b| a.1.total_cmp(&b.1));
         near.into_iter().map(|(id, _)| id).collect()
     }
@@ -344,15 +386,31 @@ impl Tool {
 
     /// A length without the digits that the cursor cannot mean.
     fn rounded(&self, length: f64) -> f64 {
-        let power = (2.0 * self.pixel).log10().floor() as i32;
-        if power < 0 {
+        let power = (2.0 * self.pixel / self.unit).log10().floor() as i32;
+        let length = length / self.unit;
+        let rounded = if power < 0 {
             (length * 10_f64.powi(-power)).round() / 10_f64.powi(-power)
         } else {
             (length / 10_f64.powi(power)).round() * 10_f64.powi(power)
+        };
+        rounded * self.unit
+    }
+
+    fn scale(&self) -> Scale {
+        Scale {
+            pixel: self.pixel,
+            unit: self.unit,
         }
     }
 
     fn draw_sketch(&mut self) {
+        let (axes, scale) = (DVec2::AXES.map(|way| self.axis_in_view(way)), self.scale());
+        let hidden: Vec<Id> = self
+            .sketch()
+            .points()
+            .map(|(id, _)| id)
+            .filter(|&id| self.is_hidden(id))
+            .collect();
         let (open, canvas) = (&self.open, &mut self.canvas);
         let sketch = self.preview.as_ref().unwrap_or(&open.shown);
         let troubled: BTreeSet<Id> = open
@@ -398,7 +456,10 @@ impl Tool {
             () if free.contains(&id) => Ink::Free,
             () => Ink::Determined,
         };
-        canvas.origin();
+        canvas.origin(axes);
+        if let Some(regions) = open.regions().filter(|_| self.preview.is_none()) {
+            (0..regions.count()).for_each(|region| canvas.shade(regions.triangles(region)));
+        }
         if let Some(regions) = sketch
             .region_marks()
             .next()
@@ -409,19 +470,25 @@ impl Tool {
                 .filter_map(|(_, mark)| regions.find(mark))
                 .for_each(|region| canvas.hatch(&regions.border(region), Ink::Faint));
         }
-        sketch.curves().for_each(|(id, curve)| {
-            canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction)
-        });
+        for (id, curve) in sketch.curves() {
+            if sketch[id].is_datum && ink(id) >= Ink::Conflict {
+                canvas.curve(&axes[curve.way(0.0).abs().max_position()], ink(id), false);
+            } else if !sketch[id].is_datum {
+                canvas.curve(&curve.polyline(0.0, 1.0), ink(id), sketch[id].construction);
+            }
+        }
         for (id, outlines) in sketch.texts() {
             for curve in outlines {
                 canvas.curve(&curve.polyline(0.0, 1.0), ink(id), false);
             }
         }
-        sketch.points().for_each(|(id, at)| canvas.dot(at, ink(id)));
+        for (id, at) in sketch.points().filter(|(id, _)| !hidden.contains(id)) {
+            canvas.dot(at, ink(id));
+        }
         let moved = self
             .preview
             .as_ref()
-            .map(|preview| annotation::all(open, preview, self.cursor, self.pixel));
+            .map(|preview| annotation::all(open, preview, self.cursor, scale));
         moved
             .as_ref()
             .unwrap_or(&self.annotations)

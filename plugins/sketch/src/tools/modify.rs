@@ -53,7 +53,7 @@ struct FilletTool {
     #[serde(flatten)]
     input: Input,
     /// The radius.
-    #[param(Expression, default = 5)]
+    #[param(Expression, default = 5, unit = "mm")]
     radius: Value,
 }
 
@@ -65,7 +65,7 @@ struct ChamferTool {
     #[serde(flatten)]
     input: Input,
     /// Along each line.
-    #[param(Expression, default = 5)]
+    #[param(Expression, default = 5, unit = "mm")]
     distance: Value,
 }
 
@@ -310,6 +310,7 @@ fn mirror(_: &Host, tool: &mut Tool) -> Result<()> {
         return Ok(());
     }
     tool.say("Click the line to mirror in.");
+    tool.reach_outside(false);
     let axis = tool
         .hover(|item| item.sort == Sort::Line)
         .and_then(|id| Some((id, tool.sketch().curve(id)?.track()?)));

@@ -73,7 +73,7 @@ fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
         _ => {
             widgets.extend([
                 heading("Under-constrained"),
-                text(format!("Freedoms left: {freedom}")),
+                text(format!("Degrees of freedom: {freedom}")),
             ]);
             widgets.push(button(
                 "Add missing dimensions".into(),

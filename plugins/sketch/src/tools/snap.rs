@@ -34,6 +34,13 @@ pub fn hints(hints: &[Hint]) -> Value {
 }
 
 impl Spot {
+    pub fn loose(at: DVec2) -> Self {
+        Self {
+            at,
+            ..Self::default()
+        }
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = Id> {
         self.point
             .into_iter()
@@ -56,6 +63,7 @@ impl Spot {
 
 impl Tool {
     pub(super) fn snap(&mut self) -> Spot {
+        self.reach_outside(false);
         let (sketch, is_near) = (self.sketch(), |place: DVec2| {
             place.distance(self.cursor) < POINT_REACH * self.pixel
         });
@@ -66,7 +74,7 @@ impl Tool {
         };
         let curves = self.curves_under().into_iter();
         let curves: Vec<(Id, Curve)> = curves
-            .filter_map(|id| Some((id, sketch.curve(id)?)))
+            .filter_map(|id| Some((id, self.curve(id)?)))
             .collect();
         let crossing = || {
             curves[0]
@@ -83,6 +91,9 @@ impl Tool {
                 hints: Vec::new(),
             },
             _ if is_near(DVec2::ZERO) => held(DVec2::ZERO, &[(Kind::Fix, None)]),
+            _ if let Some(snap) = self.event.snap.as_ref().filter(|_| self.is_outside) => {
+                held(self.open.outcome.plane.project(snap.point), &[])
+            }
             (_, Some((id, _))) if let Some(place) = crossing() => held(
                 place,
                 &[(Kind::On, Some(*id)), (Kind::On, Some(curves[1].0))],

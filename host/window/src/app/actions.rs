@@ -5,11 +5,13 @@ use std::path::PathBuf;
 
 use eframe::egui::ViewportCommand;
 use keryx_protocol::messages::Dimension;
+use keryx_scene::PickedInstance;
 use keryx_sdk::tool::EventType;
 use keryx_sdk::{Kind, Map, Value, args, to_value};
 
 use super::{App, Intent};
 use crate::commands::Action;
+use crate::help::Page;
 use crate::palette::Palette;
 
 impl App {
@@ -32,6 +34,7 @@ impl App {
             }
             Action::PickNext => self.view.pick_next(),
             Action::Edit => feature
+                .or(self.mirror.picked_feature)
                 .into_iter()
                 .for_each(|id| self.act(Intent::Edit(id))),
             Action::Rename => feature
@@ -55,6 +58,20 @@ impl App {
                 self.act(Intent::Call("feature.remove".into(), args! { feature: id }))
             }),
             Action::Hide => self.hide_selected(),
+            Action::Isolate => self.isolate_selected(),
+            Action::Help => {
+                let of_feature = feature
+                    .and_then(|id| self.mirror.feature(id))
+                    .map(|row| &row.command);
+                let command = self
+                    .dialog
+                    .as_ref()
+                    .map(|dialog| &dialog.spec.id)
+                    .or(of_feature);
+                self.help = Some(command.map_or(Page::Keys, |id| Page::Command(id.clone())));
+            }
+            Action::Keys => self.help = Some(Page::Keys),
+            Action::About => self.help = Some(Page::About),
             Action::ShowAll => self.act(Intent::Call("object.show".into(), Value::Nil)),
             Action::Palette => self.palette = Some(Palette::default()),
             Action::Start => {
@@ -92,21 +109,62 @@ impl App {
         }
     }
 
+    /// Hides the other bodies, or in an assembly, the other instances.
+    fn isolate_selected(&mut self) {
+        let focus = self.mirror.outline.focus;
+        let is_assembly = self.mirror.active().is_some_and(|active| active.assembly);
+        let (mut others, mut seen, mut has_any) = (Vec::new(), HashSet::new(), false);
+        for (body, shown, _) in self.mirror.scene.bodies() {
+            for place in &shown.places {
+                let is_picked = |hit: &keryx_scene::Hit| {
+                    if is_assembly {
+                        hit.instance.key == place.key
+                    } else {
+                        hit.instance.body == body
+                    }
+                };
+                if focus == Some(body)
+                    || is_assembly && focus == Some(shown.part)
+                    || self.selection.iter().any(is_picked)
+                {
+                    has_any = true;
+                    continue;
+                }
+                match place.key.filter(|_| is_assembly) {
+                    Some(instance) if seen.insert(instance) => others
+                        .push(to_value(&PickedInstance { body, instance }).unwrap_or_default()),
+                    Some(_) => {}
+                    None => others.push(body.into()),
+                }
+            }
+        }
+        if has_any && !others.is_empty() {
+            self.act(Intent::Call(
+                "object.hide".into(),
+                args! { of: Value::List(others) },
+            ));
+        }
+    }
+
     /// A dimension that is a parameter's bare name changes that parameter; in a dialog, it changes the dialog.
     pub(super) fn retype(&mut self, dimension: Dimension, text: String) {
         let (call, typed) = (
             |command: &str, args| Intent::Call(command.into(), args),
-            Value::number_or_formula(&text),
+            if dimension.is_length {
+                self.mirror.outline.unit.typed(&text)
+            } else {
+                Value::number_or_formula(&text)
+            },
         );
         match (
             &mut self.dialog,
             &dimension.parameter,
             self.mirror.outline.focus,
         ) {
-            (Some(dialog), ..) => dialog.retype(&dimension, text),
+            (Some(dialog), ..) => dialog.retype(&dimension.param, dimension.component, text),
             (None, Some(name), _) => self.act(call(
                 "param.set",
-                args! { name: name.as_str(), value: text },
+                args! { name: name.as_str(), value: typed.as_text().unwrap_or(&text) },
             )),
             (None, None, feature) => {
                 let parts = dimension.written.items().iter().enumerate();

@@ -1,0 +1,127 @@
+//! A size that is typed at the cursor, while something is drawn or after a handle has been dragged.
+
+use eframe::egui::{self, Event, Key, RichText};
+use keryx_protocol::phrases::tr;
+use keryx_sdk::tool::EventType;
+
+use super::{App, Intent};
+
+fn begins_number(event: &Event) -> bool {
+    matches!(event, Event::Text(text) if text.starts_with(|letter: char| letter.is_ascii_digit() || "-.(".contains(letter)))
+}
+
+impl App {
+    /// What a number would be, if one were typed now.
+    fn typing_hint(&self) -> Option<String> {
+        let dialog = self.dialog.as_ref()?;
+        if let Some(field) = &dialog.live.typing {
+            return Some(field.text.clone());
+        }
+        let handle = dialog.live.last_dragged.as_ref()?;
+        dialog
+            .spec
+            .params
+            .iter()
+            .find(|param| param.name == handle.param)
+            .map(|param| param.label.clone())
+    }
+
+    fn commit_typed(&mut self, text: String) -> Option<Intent> {
+        let dialog = self.dialog.as_mut()?;
+        if let Some(handle) = dialog.live.last_dragged.take() {
+            dialog.retype(
+                &handle.param,
+                handle.component.map(|number| number - 1),
+                text,
+            );
+            return Some(Intent::Apply);
+        }
+        let mut event = dialog
+            .live
+            .at_last_place(self.view.tool_event(&self.mirror, EventType::Text));
+        event.text = text;
+        dialog.live.push(event);
+        None
+    }
+
+    /// Takes the keys, before anything else can. Tab goes on to the next size, Enter ends, and Esc gives up.
+    pub(super) fn take_typing(&mut self) -> Option<Intent> {
+        if self.typing_hint().is_none() || self.context.egui_wants_keyboard_input() {
+            self.typed = None;
+            return None;
+        }
+        let (typed, mut finished) = (&mut self.typed, None);
+        self.context.input_mut(|input| {
+            if typed.is_none() && !input.events.iter().any(begins_number) {
+                return;
+            }
+            let text = typed.get_or_insert_default();
+            let mut is_over = false;
+            for event in input.events.extract_if(.., |event| {
+                matches!(event, Event::Text(_) | Event::Key { .. })
+            }) {
+                match event {
+                    Event::Text(more) => text.push_str(&more),
+                    Event::Key {
+                        key: Key::Tab,
+                        pressed: true,
+                        ..
+                    } => text.push_str(", "),
+                    Event::Key {
+                        key: Key::Backspace,
+                        pressed: true,
+                        ..
+                    } => is_over |= text.pop().is_none(),
+                    Event::Key {
+                        key: Key::Escape,
+                        pressed: true,
+                        ..
+                    } => is_over = true,
+                    Event::Key {
+                        key: Key::Enter,
+                        pressed: true,
+                        ..
+                    } => (finished, is_over) = (Some(text.clone()), true),
+                    _ => {}
+                }
+            }
+            typed.take_if(|_| is_over);
+        });
+        // Tab would also give some button the keyboard.
+        if self.typed.is_some() {
+            self.context
+                .memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+        }
+        self.commit_typed(finished?)
+    }
+
+    pub(super) fn show_typing(&self) {
+        let Some((text, hint)) = self.typed.as_ref().zip(self.typing_hint()) else {
+            return;
+        };
+        let cursor = self
+            .context
+            .input(|input| input.pointer.latest_pos())
+            .unwrap_or(self.view.rect.center());
+        let at = self
+            .view
+            .rect
+            .shrink(40.0)
+            .clamp(cursor + egui::vec2(18.0, 34.0));
+        let area = egui::Area::new(egui::Id::unique("typed size"))
+            .fixed_pos(at)
+            .interactable(false);
+        area.order(egui::Order::Foreground)
+            .show(&self.context, |ui| {
+                egui::Frame::popup(ui.style())
+                    .stroke((1.5, ui.visuals().hyperlink_color))
+                    .show(ui, |ui| {
+                        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                        ui.horizontal(|ui| {
+                            ui.weak(tr(&hint));
+                            ui.label(RichText::new(format!("{text}|")).strong());
+                        });
+                    });
+            });
+    }
+}
