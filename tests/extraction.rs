@@ -373,7 +373,27 @@ pub fn messages() -> Vec<(String, Vec<String>)> {
         .flat_map(|spec| [spec].into_iter().chain(spec["params"].as_array().unwrap()));
     let texts = described
         .flat_map(|item| ["label", "help"].map(|key| item[key].as_str().unwrap().to_owned()));
-    sources.push(("commands and their parameters".into(), texts.collect()));
+    let specs: Vec<keryx_sdk::CommandSpec> = serde_json::from_value(commands.clone()).unwrap();
+    let mut shown = Vec::new();
+    for spec in specs
+        .iter()
+        .filter(|spec| spec.kind != keryx_sdk::Kind::Step && !spec.internal)
+    {
+        shown.extend(spec.folder.clone());
+        for param in &spec.params {
+            let choices = param.choices.iter().map(|choice| param.label_of(choice));
+            shown.extend(choices.filter(|label| {
+                label.len() > 2
+                    && label.contains(char::is_lowercase)
+                    && !label.contains(char::is_numeric)
+            }));
+            shown.extend(param.group.iter().chain(&param.placeholder).cloned());
+        }
+    }
+    sources.push((
+        "commands and their parameters".into(),
+        texts.chain(shown).collect(),
+    ));
     let (mut examples, mut cards) = (Vec::new(), Vec::new());
     files_under(&project("scripts/examples"), &mut examples);
     for example in examples {

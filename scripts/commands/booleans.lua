@@ -34,12 +34,13 @@ local function boolean(operation, help)
 end
 
 boolean("unite", "Joins the tool to the target.")
-boolean("cut", "Takes away what is inside the tool, or behind it if it is a sheet.")
-boolean("intersect", "Keeps what is inside both, or behind a sheet. Two sheets are trimmed to each other and joined.")
+boolean("cut", "Takes away what is inside the tool, or behind it if it is a surface body.")
+boolean("intersect",
+  "Keeps what is inside both, or behind a surface body. Two surface bodies are trimmed to each other and joined.")
 
 cad.command{
   id = "solid.attach", menu = "Modify/Combine", kind = "feature",
-  help = "Joins solids, sheets and curves wherever they meet, and keeps every piece of both.",
+  help = "Joins solids, surface bodies and curves wherever they meet, and keeps every piece of both.",
   params = { target, tool },
   ---@param p { target: keryx.Element, tool: keryx.Element }
   run = function(p)
@@ -56,7 +57,7 @@ cad.command{
   params = {
     { name = "faces", type = "faces", help = "A face of each piece." },
     { name = "discard", type = "boolean", default = false, help = "Whether it is the others that are kept." },
-    { name = "sheets", type = "boolean", default = false, help = "Whether solids come apart into sheets too." },
+    { name = "sheets", type = "boolean", default = false, help = "Whether solids come apart into surface bodies too." },
   },
   ---@param p { faces: keryx.Reference[], discard: boolean, sheets: boolean }
   run = function(p)
@@ -95,11 +96,11 @@ cad.command{
   id = "solid.split", menu = "Modify/Combine", kind = "feature",
   help = "Divides a body at a plane or a parting surface, into cells that share the cut faces.",
   params = {
-    { name = "target", type = "body", help = "A sheet or a solid." },
+    { name = "target", type = "body", help = "A surface body or a solid." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
     { name = "normal", type = "direction", only = { "plane" }, default = "z", help = "The normal of the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
-    { name = "tool", type = "body", optional = true, help = "A sheet or a solid to use instead." },
+    { name = "tool", type = "body", optional = true, help = "A surface body or a solid to use instead." },
     { name = "apart", type = "boolean", default = false, help = "Whether what is behind becomes a body of its own." },
   },
   run = split,
@@ -107,7 +108,7 @@ cad.command{
 
 cad.command{
   id = "solid.separate", menu = "Modify/Combine", kind = "feature",
-  help = "Makes a body of each solid, cell and sheet of one.",
+  help = "Makes a body of each solid, cell and surface body of one.",
   params = { { name = "target", type = "body", help = "The body." } },
   ---@param p { target: keryx.Element }
   run = function(p)
@@ -133,7 +134,7 @@ cad.command{
     { name = "parting_line", type = "edges", optional = true,
       help = "Closed loops of the part's edges; its outline along the direction if left out." },
     { name = "parting_surface", type = "body", optional = true,
-      help = "A sheet that passes right through the block, in place of a line." },
+      help = "A surface body that passes right through the block, in place of a line." },
     { name = "block", type = "body", optional = true, help = "The steel; a block around the part if left out." },
     { name = "margin", type = "length", default = 20, positive = true, when = { block = false },
       help = "How much larger than the part that block is, on each side." },

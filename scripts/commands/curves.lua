@@ -32,7 +32,8 @@ cad.command{
   id = "curve.ellipse", menu = "Curve", kind = "feature",
   help = "An ellipse.",
   params = {
-    { name = "radii", type = "lengths", default = { 20, 10 }, positive = true, help = "Along x and along y." },
+    { name = "radii", type = "lengths", default = { 20, 10 }, positive = true,
+      help = "The radii along x and along y." },
     center,
     normal,
   },
@@ -82,13 +83,14 @@ cad.command{
   id = "curve.helix", menu = "Curve", kind = "feature",
   help = "A helix, on a cylinder or a cone. It begins on the side of +x.",
   params = {
-    { name = "radius", type = "length", default = 10, positive = true, draw = "radius", help = "At the base." },
-    { name = "top_radius", type = "length", optional = true, help = "At the top; the same if left out." },
+    { name = "radius", type = "length", default = 10, positive = true, draw = "radius",
+      help = "The radius at the base." },
+    { name = "top_radius", type = "length", optional = true, help = "The radius at the top; the same if left out." },
     { name = "pitch", type = "length", default = 5, positive = true, help = "The rise of one turn." },
     { name = "turns", type = "number", default = 4, positive = true, help = "It need not be whole." },
     { name = "left_handed", type = "boolean", default = false, help = "Whether it winds like a left-hand thread." },
     point("at", { 0, 0, 0 }, "The center of the base."),
-    { name = "axis", type = "direction", default = "z", help = "From base to top." },
+    { name = "axis", type = "direction", default = "z", help = "The direction from base to top." },
   },
   run = cad.shape.helix,
 }

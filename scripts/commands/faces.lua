@@ -65,7 +65,7 @@ cad.command{
     { name = "distance", type = "length", handle = "inward", reducible = true, default = 1, positive = true,
       help = "The distance along each face." },
     { name = "other", type = "length", advanced = true, optional = true, positive = true, when = { angle = false },
-      help = "Along the other face of each edge, if that is to differ." },
+      help = "The distance along the other face of each edge, if that is to differ." },
     { name = "faces", type = "faces", optional = true, when = { other = true, angle = true },
       help = "The faces that the first distance is along; the larger face of each edge if left out." },
     { name = "angle", type = "angle", advanced = true, optional = true, min = 1, max = 179, when = { other = false },
@@ -130,11 +130,11 @@ cad.command{
       help = "A flat face, in whose plane they stay where they are." },
     { name = "datum", type = "feature", advanced = true, optional = true, help = "A datum to use instead." },
     { name = "direction", type = "direction", default = "z", help = "The way that the mold is pulled." },
-    { name = "angle", type = "angle", reducible = true, default = 2, help = "How much the sides lean inward." },
+    { name = "angle", type = "angle", reducible = true, default = 2, help = "The draft angle of the sides, inward." },
     { name = "parting_line", type = "edges", optional = true, advanced = true,
       help = "In place of a plane, the edges at which the faces stay." },
     { name = "parting_surface", type = "body", optional = true, advanced = true,
-      help = "In place of a plane, a sheet that passes right through the body." },
+      help = "In place of a plane, a surface body that passes right through the body." },
     { name = "both_sides", type = "boolean", default = false,
       help = "Whether what lies behind the parting is pulled the other way." },
   },
@@ -169,7 +169,7 @@ cad.command{
   help = "Makes a body of what was cut away, such as a groove.",
   params = {
     { name = "faces", type = "faces", optional = true, help = "All the faces of a hollow in any body." },
-    { name = "feature", type = "feature", optional = true, help = "Or the feature that took it away." },
+    { name = "feature", type = "feature", optional = true, help = "The feature that took it away." },
   },
   ---@param p { faces: keryx.Reference[]?, feature: keryx.Element? }
   run = function(p)
@@ -186,7 +186,7 @@ cad.command{
 
 cad.command{
   id = "surface.remove", label = "Remove faces", menu = "Surface/Edit", kind = "feature",
-  help = "Takes faces away. A solid becomes a sheet.",
+  help = "Takes faces away. A solid becomes a surface body.",
   params = { faces("Faces of any body.") },
   ---@param p { faces: keryx.Reference[] }
   run = function(p)
@@ -196,10 +196,10 @@ cad.command{
 
 cad.command{
   id = "surface.extend", menu = "Surface/Edit", kind = "feature",
-  help = "Extends a sheet at its border.",
+  help = "Extends a surface body at its border.",
   params = {
     { name = "edges", type = "edges", help = "Edges with a face on one side only." },
-    { name = "distance", type = "length", default = 5, positive = true, help = "Along its surface." },
+    { name = "distance", type = "length", default = 5, positive = true, help = "The distance along its surface." },
   },
   ---@param p { edges: keryx.Reference[], distance: number }
   run = function(p)

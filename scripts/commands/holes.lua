@@ -47,7 +47,8 @@ local function hole(verb, help, sizes, form, more)
   local params = {
     { name = "at", type = "point", handle = "slide", optional = true, help = "Where it begins." },
     { name = "target", type = "body", advanced = true, optional = true, follows = "at", help = "The solid to drill." },
-    { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
+    { name = "axis", type = "direction", advanced = true, default = "-z", follows = "at",
+      help = "The direction into the material." },
     table.unpack(sizes),
   }
   table.insert(params, { name = "depth", type = "length", optional = true, positive = true, draw = "along",

@@ -61,7 +61,8 @@ inspection("draft", "Draft map", "Colors the faces by the way in which they leav
 end)
 
 inspection("curvature", "Curvature map", "Colors the faces by their tightest radius.", {
-  { name = "radius", type = "length", default = 5, positive = true, help = "Below this, the colors are strongest." },
+  { name = "radius", type = "length", default = 5, positive = true,
+    help = "The radius below which the colors are strongest." },
 }, function(p)
   local bend = (1 + 1e-6) / p.radius
   return bands({ field = "largest", levels = { -bend, -bend / 4, -1e-6, 1e-6, bend / 4, bend } },

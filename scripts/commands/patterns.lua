@@ -1,7 +1,7 @@
 -- Patterns of features and of bodies. A count includes the original.
 
 local features = { name = "features", type = "features", optional = true, help = "The features to do again." }
-local target = { name = "target", type = "body", optional = true, help = "Or a body to copy." }
+local target = { name = "target", type = "body", optional = true, help = "A body to copy, in place of features." }
 local apart = { name = "apart", type = "boolean", default = false, when = { target = true },
   help = "Whether each copy is a body of its own." }
 local skip = { name = "skip", type = "text", optional = true, advanced = true,
@@ -85,11 +85,11 @@ cad.command{
   params = {
     features,
     target,
-    count("count", 3, "In each row."),
-    { name = "step", type = "vector", default = { 10, 0, 0 }, help = "From each to the next." },
+    count("count", 3, "The number in each row."),
+    { name = "step", type = "vector", default = { 10, 0, 0 }, help = "The step from each to the next." },
     count("rows", 1, "How many rows."),
     { name = "row_step", type = "vector", advanced = true, default = { 0, 10, 0 },
-      help = "From each row to the next." },
+      help = "The step from each row to the next." },
     apart,
     { name = "direction", type = "direction", optional = true,
       help = "An edge, a face or an axis for each row to follow, in place of the step's direction." },
@@ -152,7 +152,7 @@ cad.command{
     target,
     count("count", 6, "How many."),
     { name = "angle", type = "angle", handle = "turn", default = 360, min = -360, max = 360,
-      help = "From the first to the last; or a whole turn, to space them evenly." },
+      help = "The angle from the first to the last; or a whole turn, to space them evenly." },
     { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },

@@ -23,14 +23,14 @@ local function axis(help)
 end
 
 local taper = { name = "taper", type = "angle", default = 0, min = -89, max = 89,
-  help = "How much the sides lean inward." }
+  help = "The draft angle of the sides, inward." }
 
 cad.command{
   id = "solid.box", menu = "Solid", kind = "feature",
   help = "A box with its edges along the axes.",
   params = {
     { name = "size", type = "vector", default = { 40, 30, 10 }, positive = true, draw = "along",
-      help = "Along x, y and z." },
+      help = "The distances along x, y and z." },
     at("The lowest corner."),
     taper,
   },
@@ -42,9 +42,9 @@ cad.command{
   help = "A round bar.",
   params = {
     size("radius", 10, "The radius."),
-    size("height", 20, "Along the axis."),
+    size("height", 20, "The length along the axis."),
     at("The center of the base."),
-    axis("From base to top."),
+    axis("The direction from base to top."),
     taper,
   },
   ---@param p { radius: number, height: number, at: number[], axis: number[], taper: number }
@@ -61,11 +61,11 @@ cad.command{
   id = "solid.cone", menu = "Solid", kind = "feature",
   help = "A cone, pointed or cut off.",
   params = {
-    { name = "radius", type = "length", default = 10, min = 0, draw = "radius", help = "At the base." },
-    { name = "top_radius", type = "length", default = 0, min = 0, help = "At the top." },
-    size("height", 20, "Along the axis."),
+    { name = "radius", type = "length", default = 10, min = 0, draw = "radius", help = "The radius at the base." },
+    { name = "top_radius", type = "length", default = 0, min = 0, help = "The radius at the top." },
+    size("height", 20, "The length along the axis."),
     at("The center of the base."),
-    axis("From base to top."),
+    axis("The direction from base to top."),
   },
   run = cad.shape.cone,
 }
@@ -81,7 +81,7 @@ cad.command{
   id = "solid.torus", menu = "Solid", kind = "feature",
   help = "A ring of round section.",
   params = {
-    size("radius", 20, "From the center to the middle of the tube."),
+    size("radius", 20, "The radius from the center to the middle of the tube."),
     size("tube", 5, "The radius of the tube."),
     at("The center."),
     axis("Through the hole."),

@@ -66,10 +66,10 @@ cad.command{
   help = "Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.",
   params = {
     { name = "color", type = "text", optional = true, as_written = true,
-      help = "Such as #c04020. With none, the color is taken off." },
+      help = "A color such as #c04020. With none, the color is taken off." },
     { name = "of", type = "subjects", optional = true,
       help = "Bodies, parts or instances; the active part if left out." },
-    { name = "faces", type = "faces", optional = true, help = "Or some faces." },
+    { name = "faces", type = "faces", optional = true, help = "Some faces, in place of that." },
   },
   ---@param p { color: any, of: keryx.Element[]?, faces: keryx.Reference[]? }
   run = function(p)

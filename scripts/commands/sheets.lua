@@ -1,6 +1,6 @@
 -- Sheets that come from other faces, and their way to a solid.
 
-local sheet = { name = "target", type = "body", help = "A sheet." }
+local sheet = { name = "target", type = "body", help = "A surface body." }
 
 cad.command{
   id = "surface.fill", menu = "Surface", kind = "feature",
@@ -18,7 +18,7 @@ cad.command{
 
 cad.command{
   id = "surface.offset", label = "Offset surface", former_label = "Offset sheet", menu = "Surface", kind = "feature",
-  help = "A sheet at a distance from some faces, or with none, a copy of them.",
+  help = "A surface body at a distance from some faces, or with none, a copy of them.",
   params = {
     { name = "faces", type = "faces", help = "Faces of one body." },
     { name = "distance", type = "length", handle = "outward", reducible = true, default = 2,
@@ -33,7 +33,7 @@ cad.command{
 
 cad.command{
   id = "surface.sew", menu = "Surface/Edit", kind = "feature",
-  help = "Joins sheets at their borders. What closes is a solid.",
+  help = "Joins surface bodies at their borders. What closes is a solid.",
   params = {
     { name = "of", type = "subjects", help = "Sheets. The first stays, and keeps its front." },
     { name = "tolerance", type = "length", default = 0.001, positive = true, help = "The widest gap that is closed." },
@@ -55,7 +55,7 @@ cad.command{
 
 cad.command{
   id = "surface.separate", label = "Separate faces", menu = "Surface/Edit", kind = "feature",
-  help = "Takes faces off a body, as a sheet of their own.",
+  help = "Takes faces off a body, as a surface body of their own.",
   params = { { name = "faces", type = "faces", help = "Faces of one body." } },
   ---@param p { faces: keryx.Reference[] }
   run = function(p)
@@ -70,10 +70,10 @@ cad.command{
   id = "surface.trim", menu = "Surface/Edit", kind = "feature",
   help = "Keeps the faces on one side of a tool.",
   params = {
-    { name = "target", type = "body", help = "A sheet or a solid." },
-    { name = "tool", type = "geometry", help = "Curves, a sheet or a solid." },
+    { name = "target", type = "body", help = "A surface body or a solid." },
+    { name = "tool", type = "geometry", help = "Curves, a surface body or a solid." },
     { name = "inside", type = "boolean", default = false,
-      help = "Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve." },
+      help = "Whether what is kept is inside the tool, behind a surface body, or to the left of an open curve." },
     { name = "along", type = "direction", optional = true,
       help = "The way that curves are projected; their normal if left out." },
   },
@@ -87,7 +87,7 @@ cad.command{
 
 cad.command{
   id = "surface.untrim", menu = "Surface/Edit", kind = "feature",
-  help = "Gives a face all of its surface. Unless it is a sheet by itself, that is a new one.",
+  help = "Gives a face all of its surface. Unless it is a surface body by itself, that is a new one.",
   params = { { name = "face", type = "faces", min = 1, max = 1, help = "One face." } },
   ---@param p { face: keryx.Reference[] }
   run = function(p)
@@ -100,7 +100,7 @@ cad.command{
 
 cad.command{
   id = "surface.reverse", menu = "Surface/Edit", kind = "feature",
-  help = "Swaps a sheet's front and back.",
+  help = "Swaps a surface body's front and back.",
   params = { sheet },
   ---@param p { target: keryx.Element }
   run = function(p)
@@ -111,10 +111,10 @@ cad.command{
 cad.command{
   id = "surface.fillet", label = "Fillet between surfaces", former_label = "Fillet between sheets",
   menu = "Surface/Edit", kind = "feature",
-  help = "Trims two sheets to each other, and joins them with a fillet.",
+  help = "Trims two surface bodies to each other, and joins them with a fillet.",
   params = {
     sheet,
-    { name = "tool", type = "body", help = "A sheet that meets it." },
+    { name = "tool", type = "body", help = "A surface body that meets it." },
     { name = "radius", type = "length", reducible = true, default = 2, positive = true, help = "The radius." },
     { name = "target_behind", type = "boolean", default = true,
       help = "Whether the target keeps its part behind the tool, and not that ahead." },
@@ -132,11 +132,11 @@ cad.command{
 
 cad.command{
   id = "surface.thicken", menu = "Surface/Edit", kind = "feature",
-  help = "Makes a solid of a sheet.",
+  help = "Makes a solid of a surface body.",
   params = {
     sheet,
     { name = "thickness", type = "length", reducible = true, default = 2,
-      help = "Toward its front; negative for the other way." },
+      help = "The thickness toward its front; negative for the other way." },
     { name = "symmetric", type = "boolean", default = false,
       help = "Whether half goes to each side, and not all to the front." },
   },

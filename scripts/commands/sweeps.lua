@@ -10,7 +10,7 @@ local direction = { name = "direction", type = "direction", optional = true,
   help = "If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x." }
 local symmetric = { name = "symmetric", type = "boolean", default = false,
   help = "Whether half the height goes each way." }
-local taper = { name = "taper", type = "angle", default = 0, help = "How much the sides lean inward." }
+local taper = { name = "taper", type = "angle", default = 0, help = "The draft angle of the sides, inward." }
 local up_to = { name = "up_to", type = "faces", min = 1, max = 1, optional = true,
   help = "A face whose surface it ends at, in place of the height." }
 local target = { name = "target", type = "body", help = "A solid." }
@@ -47,7 +47,7 @@ cad.command{
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "axis", help = "A point on the axis." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     { name = "angle", type = "angle", handle = "turn", default = 360, min = -360, max = 360,
-      help = "By the right-hand rule." },
+      help = "The angle, by the right-hand rule." },
   },
   ---@param p table
   run = function(p)
@@ -200,7 +200,7 @@ cad.command{
     { name = "profile", type = "body", help = "The middle of the rib's free edge." },
     target,
     { name = "thickness", type = "length", default = 2, positive = true, help = "The wall thickness." },
-    { name = "direction", type = "direction", default = "-z", help = "From the curve toward the body." },
+    { name = "direction", type = "direction", default = "-z", help = "The direction from the curve toward the body." },
     { name = "draft", type = "angle", default = 0, min = 0, max = 45,
       help = "How much each side leans out from the free edge toward the body." },
   },
@@ -219,9 +219,11 @@ cad.command{
   params = {
     { name = "at", type = "point", optional = true, help = "The center of the base." },
     { name = "target", type = "body", optional = true, follows = "at", help = "A solid." },
-    { name = "axis", type = "direction", default = "-z", follows = "at", help = "Into the material." },
-    { name = "diameter", type = "length", default = 8, positive = true, draw = "diameter", help = "At the base." },
-    { name = "height", type = "length", handle = "against", default = 10, positive = true, help = "Along the axis." },
+    { name = "axis", type = "direction", default = "-z", follows = "at", help = "The direction into the material." },
+    { name = "diameter", type = "length", default = 8, positive = true, draw = "diameter",
+      help = "The radius at the base." },
+    { name = "height", type = "length", handle = "against", default = 10, positive = true,
+      help = "The length along the axis." },
     taper,
     { name = "bore", type = "length", optional = true, positive = true, help = "The diameter of a hole to its base." },
     seating.face,

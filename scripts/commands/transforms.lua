@@ -5,7 +5,7 @@
 ---@param params table[] Those that say how; the target comes before them, and the choice of a copy after.
 ---@param describe fun(p: table): table Gives the arguments for cad.shape.transform.
 local function transform(verb, help, params, describe)
-  table.insert(params, 1, { name = "target", type = "body", help = "A solid, sheet or curve." })
+  table.insert(params, 1, { name = "target", type = "body", help = "A solid, surface body or curve." })
   table.insert(params, { name = "copy", type = "boolean", default = false, help = "Whether the original stays." })
   cad.command{
     id = "solid." .. verb, menu = "Modify/Transform", kind = "feature",
@@ -31,11 +31,11 @@ end
 local datum = { name = "datum", type = "feature", advanced = true, optional = true, help = "A datum to use instead." }
 
 transform("move", "Moves a body.", {
-  { name = "by", type = "vector", handle = "along", default = { 0, 0, 0 }, help = "Along x, y and z." },
+  { name = "by", type = "vector", handle = "along", default = { 0, 0, 0 }, help = "The distances along x, y and z." },
 }, function(p) return { by = p.by } end)
 
 transform("rotate", "Turns a body about an axis.", {
-  { name = "angle", type = "angle", handle = "turn", default = 90, help = "By the right-hand rule." },
+  { name = "angle", type = "angle", handle = "turn", default = 90, help = "The angle, by the right-hand rule." },
   { name = "axis", type = "direction", default = "z", help = "The direction of the axis." },
   at("A point on the axis.", "axis"),
   datum,

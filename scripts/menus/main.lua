@@ -119,7 +119,6 @@ fill("Assembly", {
   { "layer.add" },
   { "attribute.set" },
   { "object.bom", divided = true },
-  { "inspect.interference" },
 })
 
 fill("Drawing", {})
@@ -187,7 +186,7 @@ toolbar("part", "combine", "Modify/Combine", { "solid.unite", "solid.cut" })
 toolbar("part", "curve", "Curve", { "curve.polyline", "curve.spline" })
 toolbar("part", "surface", "Surface", { "surface.fill", "surface.thicken" })
 toolbar("assembly", "assembly", "Assembly", {
-  "object.part", "object.assembly", "object.place", "object.mate", "object.bom",
+  "object.part", "object.assembly", "object.place", "object.mate", "object.bom", "inspect.interference",
 })
 toolbar("assembly", "fasteners", "Solid/Standard parts", { "standard.bolt", "standard.nut", "standard.washer" })
 -- The plugins fill these, which only have their places here.

@@ -26,7 +26,7 @@ local function plain(value, power)
   elseif type(value) == "userdata" then
     return value.name or "?"
   elseif type(value) ~= "table" then
-    return tostring(value)
+    return power and cad.unit.write{ value = value } or tostring(value)
   elseif value.formula then
     return "=" .. value.formula
   elseif value.on then
@@ -40,7 +40,8 @@ local function plain(value, power)
   end
   local parts = {}
   for i, part in ipairs(value) do
-    parts[i] = plain(part, power)
+    local is_last = i == #value or not math.type(value[i + 1])
+    parts[i] = power and math.type(part) and not is_last and cad.unit.write{ value = part } or plain(part, power)
   end
   return table.concat(parts, ", ")
 end
@@ -81,7 +82,7 @@ local function properties()
   local feature = element.kind == "feature" and row_of(element)
   if feature then
     local described = cad.dialog.describe{ command = feature.command, args = feature.args }
-    add("Kind", tr(described.label))
+    add("Feature", tr(described.label))
     for _, row in ipairs(described.params) do
       local value = row.choice and tr(row.choice) or feature.args[row.name]
       if row.type == "angle" and math.type(value) then

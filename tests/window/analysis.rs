@@ -7,14 +7,15 @@ use super::Window;
 #[test]
 fn a_part_is_held_loaded_solved_plotted_and_probed() {
     let mut window = Window::on_plate("");
-    window.click(&["Study"]);
-    window.choose_in_first("The default", "Brass");
+    window.workbench("Analysis");
+    window.tool("Study");
+    window.choose_in_first("Automatic", "Brass");
     window.fill("Size", "10");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Solve"]);
     assert!(window.shows("rigid body"), "{}", window.texts());
     window.click(&["Dismiss"]);
-    window.click(&["Fix…"]);
+    window.click(&["Fixed support"]);
     window.click_model([20.0, 0.0, 5.0]);
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Pressure…"]);
@@ -23,7 +24,7 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Solve"]);
     assert!(window.shows("0, 0, 600 N"), "{}", window.texts());
-    window.choose("contour", "vectors");
+    window.choose("Contour", "Vectors");
     assert!(
         window.shows("Plot 1") && window.texts().contains("magnitude"),
         "{}",

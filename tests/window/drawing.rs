@@ -12,7 +12,8 @@ fn a_dimension_is_placed_dragged_and_typed_over() {
     let sandbox = Rc::new(Sandbox::new());
     sandbox.lua("cad.solid.box{ size = { 100, 60, 40 } } cad.file.save{ path = 'plate.krx' }");
     let mut window = Window::start(sandbox.clone(), Some("plate.krx"), "");
-    window.click(&["Sheet"]);
+    window.workbench("Drawing");
+    window.click(&["Drawing sheet"]);
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Three views"]);
     window.saved_volume();

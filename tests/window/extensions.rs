@@ -157,10 +157,10 @@ fn a_plugin_has_a_panel_an_overlay_and_a_tool() {
 fn a_plugin_that_crashes_or_hangs_is_named_and_costs_only_its_command() {
     let mut window = Window::with_plugins("", &["unruly"], "");
     window.click(&["Box", "Apply", "Unruly", "Segfault"]);
-    assert!(window.shows("unruly.segfault crashed the engine; it was in the plugin unruly"));
+    assert!(window.shows("Segfault crashed the engine; it was in the plugin unruly"));
     window.click(&["Dismiss", "Unruly"]);
     window.start_and_stop("Spin");
-    assert!(window.shows("unruly.spin was cancelled; it was in the plugin unruly"));
+    assert!(window.shows("Spin was cancelled; it was in the plugin unruly"));
     window.click(&["Dismiss", "Unruly"]);
     window.harness.get_by_label_contains("Plod").click();
     window.wait_until(|window| window.shows("Plodding"));
@@ -185,12 +185,12 @@ fn an_extension_that_ends_the_engine_unasked_is_left_out() {
 #[test]
 fn a_command_whose_icon_is_broken_gets_its_label_instead() {
     let mut window = Window::on_plate("");
-    let width = |window: &Window| window.harness.get_by_label("Cylinder").rect().width();
+    let width = |window: &Window| window.harness.get_by_label("Save").rect().width();
     let of_icon = width(&window);
     window
         .sandbox
-        .write("extensions/icons/solid.cylinder.svg", "<svg");
-    window.wait_until(|window| window.shows("icons/solid.cylinder.svg: "));
+        .write("extensions/icons/file.save.svg", "<svg");
+    window.wait_until(|window| window.shows("icons/file.save.svg: "));
     window.settle();
     assert!(width(&window) > 1.5 * of_icon);
 }

@@ -10,7 +10,7 @@ use crate::support::assert_near;
 const TOP: [f64; 3] = [20.0, 15.0, 10.0];
 
 impl Window {
-    fn find_command(&mut self, label: &str) {
+    pub fn find_command(&mut self, label: &str) {
         self.press(Modifiers::COMMAND, Key::K);
         self.type_line(label);
     }
@@ -19,7 +19,6 @@ impl Window {
         let mut window = Self::on_plate("");
         window.click_model(TOP);
         window.press(Modifiers::NONE, Key::S);
-        window.press(Modifiers::NONE, Key::Enter);
         window
     }
 
@@ -47,8 +46,8 @@ fn figures_are_drawn_and_cut_through_all() {
     window.draw("Ellipse", &[[28.0, 8.0], [34.0, 8.0], [28.0, 11.0]]);
     window.draw("Polygon", &[[20.0, 22.0], [24.0, 22.0]]);
     window.click(&["Finish editing", "Extrude"]);
-    window.choose("new", "remove");
-    window.choose("blind", "through");
+    window.click(&["Remove"]);
+    window.click(&["Through all"]);
     window.click(&["Apply"]);
     let area = 48.0 + 18.0 * PI + 24.0 * 3.0_f64.sqrt();
     // The clicks land on pixels.
@@ -81,8 +80,8 @@ fn a_hole_is_sized_by_its_screw() {
     let mut window = Window::on_plate("");
     window.click(&["Hole"]);
     window.click_model(TOP);
-    window.choose("simple", "tapped");
-    window.choose("The default", "M1x0.2");
+    window.choose("Simple", "Tapped");
+    window.choose("None", "M1x0.2");
     window.click(&["Apply"]);
     assert_near(window.saved_volume(), 12000.0 - 10.0 * PI * 0.4 * 0.4);
 }

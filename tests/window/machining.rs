@@ -7,20 +7,21 @@ use super::Window;
 #[test]
 fn a_job_is_planned_in_the_table_verified_and_played_back() {
     let mut window = Window::on_plate("");
-    window.click(&["Job"]);
+    window.workbench("Machining");
+    window.tool("Setup");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Drilling"]);
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Compute all"]);
     assert!(window.shows("no round hole"), "{}", window.texts());
-    window.click(&["Add work cycle"]);
+    window.click(&["Add template"]);
     window.choose("Choose", "Prismatic");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Verify"]);
     assert!(window.shows("No gouge or collision"), "{}", window.texts());
     window.saved_volume();
     let states = "cad.file.open{ path = 'plate.krx' }
-        for _, row in ipairs(cad.cam.list{ job = 'Job 1' }) do print(row.command, row.state) end";
+        for _, row in ipairs(cad.cam.list{ job = 'Setup 1' }) do print(row.command, row.state) end";
     assert_eq!(
         window.sandbox.lua(states),
         "cam.drill\tok\ncam.face\tok\ncam.rough\tok\ncam.rough\tok\n"

@@ -1,11 +1,14 @@
-//! The window with a real engine behind it, driven by clicks and keys. Only the GPU is left out.
+//! The window with a real engine behind it, driven by clicks and keys. Only the screenshots are drawn.
 
 mod analysis;
+mod context;
+mod dialogs;
 mod drawing;
 mod exchange;
 mod extensions;
 mod features;
 mod freeform;
+mod handles;
 mod history;
 mod instances;
 mod machining;
@@ -13,18 +16,23 @@ mod modeling;
 mod panels;
 mod parameters;
 mod pictures;
+mod pillow_block;
 mod references;
+mod screenshots;
 mod sketching;
+mod tree;
+mod units;
 mod updating;
 mod viewing;
+mod words;
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use egui::accesskit::Role;
 use egui::{Key, Modifiers};
-use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use egui_kittest::{Harness, HarnessBuilder};
 use keryx_window::App;
 
 use crate::support::Sandbox;
@@ -32,6 +40,7 @@ use crate::support::Sandbox;
 pub struct Window {
     pub harness: Harness<'static, Option<App>>,
     pub sandbox: Rc<Sandbox>,
+    pub clicks: usize,
 }
 
 impl Window {
@@ -52,8 +61,24 @@ impl Window {
         Self::start(sandbox, Some("plate.krx"), unruly)
     }
 
+    /// Opens on what a script has made.
+    pub fn on(lua: &str) -> Self {
+        let sandbox = Rc::new(Sandbox::new());
+        sandbox.lua(&format!("{lua} cad.file.save{{ path = 'plate.krx' }}"));
+        Self::start(sandbox, Some("plate.krx"), "")
+    }
+
     pub fn start(sandbox: Rc<Sandbox>, file: Option<&str>, unruly: &'static str) -> Self {
-        let builder = Harness::builder()
+        Self::start_with(Harness::builder(), sandbox, file, unruly)
+    }
+
+    pub fn start_with(
+        builder: HarnessBuilder<Option<App>>,
+        sandbox: Rc<Sandbox>,
+        file: Option<&str>,
+        unruly: &'static str,
+    ) -> Self {
+        let builder = builder
             .with_size([1400.0, 900.0])
             .with_step_dt(0.02)
             .allow_missing_glyphs();
@@ -73,7 +98,11 @@ impl Window {
             file.map(|file| sandbox.path(file)),
         );
         *harness.state_mut() = Some(app.unwrap());
-        let mut window = Self { harness, sandbox };
+        let mut window = Self {
+            harness,
+            sandbox,
+            clicks: 0,
+        };
         window.settle();
         window
     }
@@ -141,25 +170,80 @@ impl Window {
         self.harness.run_steps(2);
     }
 
+    /// The last that has just this label, or else the last that has it within.
     pub fn click(&mut self, labels: &[&str]) {
         for label in labels {
-            let found = self.harness.query_all_by_label_contains(label).last();
-            found
-                .unwrap_or_else(|| panic!("no {label} among {}", self.texts()))
-                .click();
+            self.node(label).click();
+            self.clicks += 1;
             self.settle();
         }
     }
 
-    /// In the list that now shows `shown`.
-    pub fn choose(&mut self, shown: &str, choice: &str) {
+    pub fn node<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
+        let is_control = |node: &egui_kittest::Node| {
+            !matches!(node.accesskit_node().role(), Role::Tab | Role::Label)
+        };
+        let exact = self
+            .harness
+            .query_all_by_label(label)
+            .filter(is_control)
+            .last();
+        let found = exact.or_else(|| self.harness.query_all_by_label_contains(label).last());
+        found.unwrap_or_else(|| panic!("no {label} among {}", self.texts()))
+    }
+
+    /// The button in the toolbar, where its group or a row of the tree has the same name.
+    pub fn tool(&mut self, label: &str) {
         self.harness
-            .query_all_by_value(shown)
-            .last()
-            .unwrap_or_else(|| panic!("no {shown} among {}", self.texts()))
+            .get_all_by_role_and_label(Role::Button, label)
+            .next()
+            .unwrap()
             .click();
+        self.clicks += 1;
         self.settle();
+    }
+
+    pub fn workbench(&mut self, label: &str) {
+        self.harness.get_by_role_and_label(Role::Tab, label).click();
+        self.settle();
+    }
+
+    /// In the list that now shows `shown`, unless the choices are buttons.
+    pub fn choose(&mut self, shown: &str, choice: &str) {
+        if let Some(list) = self.harness.query_all_by_value(shown).last() {
+            list.click();
+            self.clicks += 1;
+            self.settle();
+        }
         self.click(&[choice]);
+    }
+
+    pub fn right_click(&mut self, point: [f64; 3]) {
+        let at = self.on_screen(point);
+        self.drag(egui::PointerButton::Secondary, at, at);
+    }
+
+    pub fn double_click(&mut self, at: egui::Pos2) {
+        self.harness.hover_at(at);
+        for pressed in [true, false, true, false] {
+            let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
+            self.harness.event(egui::Event::PointerButton {
+                pos: at,
+                button,
+                pressed,
+                modifiers,
+            });
+        }
+        self.settle();
+    }
+
+    /// Runs Lua on the saved workspace, and returns what that prints.
+    pub fn saved(&mut self, lua: &str) -> String {
+        self.press(Modifiers::COMMAND, Key::S);
+        self.sandbox
+            .lua(&format!("cad.file.open{{ path = 'plate.krx' }} {lua}"))
+            .trim()
+            .into()
     }
 
     /// Where several lists show the same.
@@ -176,6 +260,7 @@ impl Window {
     pub fn click_model(&mut self, point: [f64; 3]) {
         self.button(point, true);
         self.button(point, false);
+        self.clicks += 1;
         self.settle();
     }
 
@@ -205,6 +290,12 @@ impl Window {
     }
 
     pub fn fill(&mut self, label: &str, text: &str) {
+        // A click into a field that has the keyboard would only move its cursor.
+        self.harness
+            .ctx
+            .memory_mut(|memory| memory.stop_text_input());
+        self.harness.run_steps(2);
+        self.clicks += 1;
         self.harness
             .get_by_role_and_label(Role::TextInput, label)
             .click();
@@ -226,6 +317,7 @@ impl Window {
             .children_recursive()
             .map(|node| node.accesskit_node());
         nodes
+            .filter(|node| node.role() != Role::TextRun)
             .filter_map(|node| node.label().or(node.value()))
             .collect::<Vec<_>>()
             .join(" | ")

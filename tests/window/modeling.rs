@@ -64,7 +64,7 @@ fn a_crash_or_a_stop_costs_only_the_command_in_flight() {
         cad.command{ id = 'acme.spin', menu = 'Acme', run = function() cad.solid.sphere{} while true do end end }",
     );
     window.click(&["Solid", "Box…", "Apply", "Acme", "Crash"]);
-    assert!(window.shows("acme.crash crashed the engine"));
+    assert!(window.shows("Crash crashed the engine"));
     window.click(&["Dismiss", "Acme"]);
     window.start_and_stop("Spin");
     assert!(window.shows("extension.lua:2: cancelled"));

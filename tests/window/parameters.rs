@@ -85,12 +85,13 @@ fn a_feature_whose_file_or_macro_has_changed_is_listed_as_out_of_date() {
         ("extensions/bar.lua", bar(12), 3000.0),
     ] {
         assert!(
-            !window.shows("(stale)") && !window.shows("Update all"),
+            !window.shows("(out of date)") && !window.shows("Update all"),
             "{}",
             window.texts()
         );
         sandbox.write(file, contents);
-        window.wait_until(|window| window.shows("Bar 1 (stale)") && window.shows("Update all"));
+        window
+            .wait_until(|window| window.shows("Bar 1 (out of date)") && window.shows("Update all"));
         window.click(&["Update all"]);
         assert_near(window.saved_volume(), volume);
     }

@@ -13,7 +13,10 @@ fn image_width(window: &Window) -> Option<usize> {
 #[test]
 fn a_picture_converges_is_kept_drawn_on_and_found_again() {
     let mut window = Window::on_plate("");
-    window.click(&["Render"]);
+    window.workbench("Render");
+    window.tool("Render");
+    window.choose("Good", "By the samples");
+    window.click(&["More options"]);
     window.fill("Size", "160x120");
     window.fill("Samples", "1000000");
     window.harness.get_by_label("Apply").click();

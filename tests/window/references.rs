@@ -123,7 +123,7 @@ fn a_clicked_counterbore_follows_the_thickness_of_a_plate() {
         "{}",
         window.texts()
     );
-    window.fill_coordinate("At", 0, "thick + 6");
+    window.fill_coordinate("Position", 0, "thick + 6");
     window.click(&["Apply", "Counterbore 1", "Ø6"]);
     window.type_line("5");
     window.enter("thick", "12");
@@ -231,7 +231,7 @@ fn a_hole_at_the_center_of_a_rim_or_at_a_vertex_goes_into_the_face() {
     );
 
     window.edit("Hole 3");
-    window.fill_coordinate("At", 0, "10");
+    window.fill_coordinate("Position", 0, "10");
     window.click(&["Apply"]);
     window.enter("thick", "12");
     assert_near(
@@ -246,7 +246,7 @@ fn a_hole_in_a_shaft_stays_radial_when_it_is_typed_elsewhere() {
     window.click(&["Modify", "Hole…"]);
     window.click_model([6.0, -8.0, 20.0]);
     for (axis, text) in ["0", "12", "15"].into_iter().enumerate() {
-        window.fill_coordinate("At", axis, text);
+        window.fill_coordinate("Position", axis, text);
     }
     window.enter("Depth", "4");
     window.assert_point("cad.measure.holes{}[1].at", [0.0, 10.0, 15.0]);
@@ -347,9 +347,10 @@ fn a_hole_is_clicked_onto_an_instance_and_drills_its_part() {
         "{PLATE} local part = cad.object.active{{}} cad.object.assembly{{}}
         cad.object.place{{ object = part, at = {{ 100, 0, 0 }}, angle = 90 }}"
     ));
+    window.workbench("Part");
     window.click(&["Modify", "Hole…"]);
     window.click_model([88.0, 25.0, 10.0]);
-    window.fill_coordinate("At", 0, "2 * thick");
+    window.fill_coordinate("Position", 0, "2 * thick");
     window.enter("Depth", "4");
     window.enter("thick", "14");
     window.assert_point(

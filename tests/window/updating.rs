@@ -16,13 +16,13 @@ fn a_key_updates_what_is_stale_and_undo_takes_the_file_back() {
     assert!(!window.shows("Update all"));
     window.enter("width", "50");
     assert!(
-        window.shows("plate.step (stale)") && window.shows("Update all"),
+        window.shows("plate.step (out of date)") && window.shows("Update all"),
         "{}",
         window.texts()
     );
     window.press(Modifiers::NONE, Key::F5);
     assert!(
-        !window.shows("(stale)") && !window.shows("Update all"),
+        !window.shows("(out of date)") && !window.shows("Update all"),
         "{}",
         window.texts()
     );
@@ -34,11 +34,16 @@ fn a_key_updates_what_is_stale_and_undo_takes_the_file_back() {
 #[test]
 fn what_has_no_body_is_not_taken_for_the_next_commands_subject() {
     let mut window = Window::on_plate("");
-    window.click(&["Drawing", "Sheet…", "Apply", "Finish editing", "Job"]);
+    window.workbench("Drawing");
+    window.click(&["Drawing sheet", "Apply", "Finish editing"]);
+    window.workbench("Machining");
+    window.tool("Setup");
     window.press(Modifiers::NONE, Key::Enter);
-    window.click(&["Analysis", "Study…", "Apply"]);
+    window.workbench("Analysis");
+    window.tool("Study");
+    window.click(&["Apply"]);
     assert!(
-        window.shows("Job 1") && window.shows("Study 1") && !window.shows("has no body"),
+        window.shows("Setup 1") && window.shows("Study 1") && !window.shows("has no body"),
         "{}",
         window.texts()
     );
@@ -52,7 +57,7 @@ fn a_file_dialog_from_the_palette_starts_beside_the_workspace_and_takes_enter() 
     window.press(Modifiers::COMMAND, Key::K);
     window.type_line("export");
     window.press(Modifiers::NONE, Key::Enter);
-    window.click(&["Apply"]);
+    window.press(Modifiers::NONE, Key::Enter);
     let is_export = |name: String| name.starts_with("part.") && name != "part.krx";
     let mut files = std::fs::read_dir(sandbox.path("")).unwrap();
     assert!(

@@ -96,7 +96,7 @@ impl Bearer {
 #[derive(Command, Deserialize)]
 #[command(id = "attribute.set", label = "Set attribute")]
 struct Set {
-    /// Such as material or roughness.
+    /// The attribute's name, such as material or roughness.
     #[param(Text)]
     name: String,
     /// Anything but a shape. With none, the attribute is removed.
@@ -105,7 +105,7 @@ struct Set {
     /// An object, a placement, a feature or a body; the active object if left out.
     #[param(Element)]
     on: Option<Id>,
-    /// Or some faces.
+    /// Some faces, in place of that.
     #[param(Faces)]
     faces: Option<Vec<Selected>>,
 }
@@ -159,13 +159,13 @@ fn set(monitor: &Monitor, args: Set) -> Result<()> {
 #[derive(Command, Deserialize)]
 #[command(id = "attribute.get", kind = Query, label = "Get attribute", output = Value)]
 struct Get {
-    /// Such as material or roughness.
+    /// The attribute's name, such as material or roughness.
     #[param(Text)]
     name: String,
     /// An object, a placement, a feature or a body; the active object if left out.
     #[param(Element)]
     on: Option<Id>,
-    /// Or some faces.
+    /// Some faces, in place of that.
     #[param(Faces)]
     faces: Option<Vec<Selected>>,
 }

@@ -115,10 +115,10 @@ fn join(reader: &Reader, ShapeJoin { of }: ShapeJoin) -> Result<ShapeHandle> {
 #[derive(Command, Deserialize)]
 #[command(id = "shape.helix", kind = Step, output = ShapeHandle)]
 struct ShapeHelix {
-    /// At the base.
+    /// The radius at the base.
     #[param(Length)]
     radius: f64,
-    /// At the top; the same if left out.
+    /// The radius at the top; the same if left out.
     #[param(Length)]
     top_radius: Option<f64>,
     /// The rise of one turn.
@@ -133,7 +133,7 @@ struct ShapeHelix {
     /// The center of the base.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// From base to top.
+    /// The direction from base to top.
     #[param(Direction, default = "z")]
     axis: DVec3,
 }

@@ -25,7 +25,7 @@ struct ShapeHole {
     /// Where the hole begins.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// Into the material.
+    /// The direction into the material.
     #[param(Direction, default = "-z")]
     axis: DVec3,
     /// The diameter.
@@ -75,7 +75,7 @@ struct BodyHole {
     /// Where the hole begins.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// Into the material.
+    /// The direction into the material.
     #[param(Direction, default = "-z")]
     axis: DVec3,
     /// The diameter.
@@ -145,16 +145,16 @@ struct BodyBoss {
     /// The center of the base.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// Into the material.
+    /// The direction into the material.
     #[param(Direction, default = "-z")]
     axis: DVec3,
-    /// At the base.
+    /// The radius at the base.
     #[param(Length)]
     diameter: f64,
-    /// Along the axis.
+    /// The length along the axis.
     #[param(Length)]
     height: f64,
-    /// How much the sides lean inward.
+    /// The draft angle of the sides, inward.
     #[param(Angle, range(-89.0, 89.0), default = 0)]
     taper: f64,
 }
@@ -190,7 +190,7 @@ struct ShapeRib {
     /// The middle of the rib's free edge.
     #[param(Geometry)]
     curve: ShapeHandle,
-    /// From the curve toward the body.
+    /// The direction from the curve toward the body.
     #[param(Direction)]
     direction: DVec3,
     /// Of the wall.

@@ -69,7 +69,7 @@ struct ShapeChamfer {
     /// Along each face.
     #[param(Length)]
     distance: f64,
-    /// Along the other face of each edge, if that is to differ.
+    /// The distance along the other face of each edge, if that is to differ.
     #[param(Length)]
     other: Option<f64>,
     /// Then, the faces that the first distance is along.
@@ -177,7 +177,7 @@ struct ShapeDraft {
     /// The way that the mold is pulled.
     #[param(Direction)]
     direction: DVec3,
-    /// How much the sides lean inward.
+    /// The draft angle of the sides, inward.
     #[param(Angle)]
     angle: f64,
     /// In place of the plane, the edges at which they stay.

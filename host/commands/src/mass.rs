@@ -24,7 +24,7 @@ struct MeasureMass {
     /// Features, bodies or objects; the active object if left out.
     #[param(Subjects)]
     of: Option<Vec<Id>>,
-    /// In kg/m³; that of each body's material if left out.
+    /// The density in kg/m³; that of each body's material if left out.
     #[param(Number, positive)]
     density: Option<f64>,
 }

@@ -133,10 +133,10 @@ struct ObjectPlace {
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
     axis: Value,
-    /// By the right-hand rule.
+    /// The angle, by the right-hand rule.
     #[param(Angle, as_written)]
     angle: Option<Value>,
-    /// From cad.transform, in place of the turn.
+    /// A script's transform, in place of the turn.
     #[param(Any, advanced, label = "Transform")]
     matrix: Option<[f64; 12]>,
     /// Its name.
@@ -200,10 +200,10 @@ struct ObjectMove {
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
     axis: Value,
-    /// By the right-hand rule.
+    /// The angle, by the right-hand rule.
     #[param(Angle, as_written)]
     angle: Option<Value>,
-    /// From cad.transform, in place of the turn.
+    /// A script's transform, in place of the turn.
     #[param(Any, advanced, label = "Transform")]
     matrix: Option<[f64; 12]>,
 }
@@ -238,10 +238,10 @@ fn relocate(
 #[derive(Command, Deserialize)]
 #[command(id = "object.mate", label = "Mate", output = Id, preview = true)]
 struct ObjectMate {
-    /// On the instance that is to move.
+    /// A face of the instance that is to move.
     #[param(Faces, only = ["plane", "cylinder", "cone"], range(1.0, 1.0))]
     face: [Selected; 1],
-    /// On the one that it follows.
+    /// A face of the instance that it follows.
     #[param(Faces, only = ["plane", "cylinder", "cone"], range(1.0, 1.0))]
     to: [Selected; 1],
     /// The gap between flat faces.
@@ -457,7 +457,7 @@ struct ObjectEditInContext {
     /// A face of the instance.
     #[param(Faces, range(1.0, 1.0))]
     face: Option<[Selected; 1]>,
-    /// Or its placement, after those that lead to it.
+    /// Its placement, after those that lead to it.
     #[param(Any)]
     placement: Option<Value>,
 }

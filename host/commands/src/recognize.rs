@@ -58,7 +58,7 @@ fn holes_with_sets(bodies: &[PlacedBody]) -> Vec<(&PlacedBody, FoundHole, usize)
     all
 }
 
-/// Returns each round hole: its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread,
+/// Lists the round holes. Returns for each its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread,
 /// whether it goes through, its far_steps, far_countersink and far_edge_break, its whole profile, the span of its bore
 /// along the axis, its set of equal holes, its body and feature, the faces of its bore, and all_faces.
 #[derive(Command, Deserialize)]
@@ -99,7 +99,7 @@ fn holes(reader: &Reader, args: MeasureHoles) -> Result<Vec<HoleRow>> {
     Ok(rows)
 }
 
-/// Returns each thread, in holes and on shafts: its name, diameter, pitch and depth, whether it is external, left_hand,
+/// Lists the threads, in holes and on shafts. Returns for each its name, diameter, pitch and depth, whether it is external, left_hand,
 /// tapered or modeled, where it starts and its axis, its body, and its faces.
 #[derive(Command, Deserialize)]
 #[command(id = "measure.threads", kind = Query, label = "List threads", output = Vec<ThreadRow>)]
@@ -133,7 +133,7 @@ fn threads(reader: &Reader, args: MeasureThreads) -> Result<Vec<ThreadRow>> {
     Ok(rows)
 }
 
-/// Returns each set of equal holes: their count, diameter and depth, their places in the list of measure.holes, and
+/// Lists the sets of equal holes. Returns for each their count, diameter and depth, their places in the list of measure.holes, and
 /// their kind, which is single, linear with a step, grid with steps and counts, circular with a center, a circle and an
 /// angle, or irregular.
 #[derive(Command, Deserialize)]
@@ -176,7 +176,7 @@ fn hole_patterns(reader: &Reader, args: MeasureHolePatterns) -> Result<Vec<Patte
         .collect())
 }
 
-/// Returns each chain of fillets: its radius, length and faces, whether it is convex or a full_round, and its order,
+/// Lists the chains of fillets. Returns for each its radius, length and faces, whether it is convex or a full_round, and its order,
 /// which is one more than that of any chain that it rolls on.
 #[derive(Command, Deserialize)]
 #[command(id = "measure.fillets", kind = Query, label = "List fillets", output = Vec<FilletRow>)]
@@ -247,7 +247,7 @@ fn chamfers(reader: &Reader, args: MeasureChamfers) -> Result<Vec<ChamferRow>> {
     Ok(rows)
 }
 
-/// Returns each pocket, slot and boss: its kind, at, normal, direction, length, width, depth, faces and floor, whether
+/// Lists the pockets, slots and bosses. Returns for each its kind, at, normal, direction, length, width, depth, faces and floor, whether
 /// it is open at a side or goes through, and where it has them, its corner_radius or diameter.
 #[derive(Command, Deserialize)]
 #[command(id = "measure.pockets", kind = Query, label = "List pockets, slots and bosses", output = Vec<PocketRow>)]

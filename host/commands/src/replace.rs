@@ -121,7 +121,7 @@ struct FeatureReplace {
     /// The one whose shape takes its place. What made that moves up with it.
     #[param(Feature)]
     with: Option<Id>,
-    /// Or a file with a new revision.
+    /// A file with a new revision.
     #[param(InputFile)]
     path: Option<PathBuf>,
     /// Faces of the old shape to be matched by hand.

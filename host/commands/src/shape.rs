@@ -62,13 +62,13 @@ fn to_brep(reader: &Reader, ShapeToBrep { shape, text }: ShapeToBrep) -> Result<
 #[derive(Command, Deserialize)]
 #[command(id = "shape.box", kind = Step, output = ShapeHandle)]
 struct ShapeBox {
-    /// Along x, y and z.
+    /// The distances along x, y and z.
     #[param(Vector)]
     size: DVec3,
     /// The lowest corner.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// How much the sides lean inward.
+    /// The draft angle of the sides, inward.
     #[param(Angle, range(-89.0, 89.0), default = 0)]
     taper: f64,
 }
@@ -102,19 +102,19 @@ fn shape_box(reader: &Reader, ShapeBox { at, size, taper }: ShapeBox) -> Result<
 #[derive(Command, Deserialize)]
 #[command(id = "shape.cone", kind = Step, output = ShapeHandle)]
 struct ShapeCone {
-    /// At the base.
+    /// The radius at the base.
     #[param(Length)]
     radius: f64,
-    /// At the top; the same if left out.
+    /// The radius at the top; the same if left out.
     #[param(Length)]
     top_radius: Option<f64>,
-    /// Along the axis.
+    /// The length along the axis.
     #[param(Length)]
     height: f64,
     /// The center of the base.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// From base to top.
+    /// The direction from base to top.
     #[param(Direction, default = "z")]
     axis: DVec3,
 }
@@ -206,7 +206,7 @@ struct ShapeTransform {
     /// To turn about.
     #[param(Direction, default = "z")]
     axis: DVec3,
-    /// By the right-hand rule.
+    /// The angle, by the right-hand rule.
     #[param(Angle, default = 0)]
     angle: f64,
     /// An offset.

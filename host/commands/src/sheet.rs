@@ -68,7 +68,7 @@ struct ShapeExtend {
     /// Edges of it.
     #[param(Edges)]
     edges: Vec<Selected>,
-    /// Along its surface.
+    /// The distance along its surface.
     #[param(Length)]
     distance: f64,
 }

@@ -107,7 +107,7 @@ struct ShapeRevolve {
     /// In the curve's plane.
     #[param(Direction, default = "z")]
     axis: DVec3,
-    /// By the right-hand rule.
+    /// The angle, by the right-hand rule.
     #[param(Angle, default = 360)]
     angle: f64,
     /// Whether it has only the sides.
@@ -285,7 +285,7 @@ struct ShapeExtrude {
     #[param(flatten)]
     #[serde(flatten)]
     limits: Limits,
-    /// How much the sides lean inward.
+    /// The draft angle of the sides, inward.
     #[param(Angle, range(-89.0, 89.0), default = 0)]
     taper: f64,
     /// Whether it has only the sides.

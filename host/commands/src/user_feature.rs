@@ -61,7 +61,7 @@ struct FeatureDefine {
     /// The point by which it is placed.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// Into the material.
+    /// The direction into the material.
     #[param(Direction, follows = "at", default = "-z")]
     axis: DVec3,
     /// Whether one of that name gives way.
@@ -244,10 +244,10 @@ struct BodyInsert {
     /// Where it goes.
     #[param(Point, default = [0, 0, 0])]
     at: DVec3,
-    /// Into the material.
+    /// The direction into the material.
     #[param(Direction, default = "z")]
     axis: DVec3,
-    /// By the right-hand rule.
+    /// The angle, by the right-hand rule.
     #[param(Angle, default = 0)]
     turn: f64,
 }

@@ -36,7 +36,7 @@ pub struct Import {
     /// Whether the views of an IGES drawing look at one model, or are each a flat part.
     #[param(Choice, choices = ["3d", "2d"], advanced)]
     pub views: Option<String>,
-    /// That of its text, such as shift_jis, if the guess is wrong.
+    /// The encoding of its text, such as Shift-JIS, if the guess is wrong.
     #[param(Text, advanced)]
     pub encoding: Option<String>,
     /// A further folder in which to look for the files that it refers to.

@@ -135,6 +135,7 @@ impl Extensions {
                                 "must be from 6 to 48"
                             )
                         }
+                        "parts" => drop(from_value::<Vec<Color>>(value.clone())?),
                         _ => drop(from_value::<Color>(value.clone())?),
                     }
                     entries.insert(key, value);

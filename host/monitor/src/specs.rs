@@ -10,6 +10,21 @@ pub const KEEP: &str = "keep";
 /// These are functions and libraries under `cad`, so they cannot also be areas.
 const RESERVED_AREAS: [&str; 4] = ["command", "on", "transform", "vector"];
 
+/// The short names that scripts use do not all stand alone.
+fn usual_label(param: &ParamSpec) -> String {
+    use ParamType::{Element, Feature, Geometry, InputFile, Object, OutputFile, Subjects, Vector};
+    match (param.name.as_str(), param.param_type) {
+        ("of", Subjects) => "Bodies".into(),
+        ("of" | "on", Geometry) => "Geometry".into(),
+        ("of" | "on", Feature | Element) => "Item".into(),
+        ("of", Object) => "Object".into(),
+        ("at", _) => "Position".into(),
+        ("by", Vector) => "Distance".into(),
+        ("path", InputFile | OutputFile) => "File".into(),
+        (name, _) => title(name),
+    }
+}
+
 /// Checks a declaration, and fills in what it may leave out.
 pub fn complete(spec: &mut CommandSpec) -> Result<()> {
     let (area, verb) = spec.id.split_once('.').unwrap_or_default();
@@ -164,7 +179,7 @@ pub fn complete(spec: &mut CommandSpec) -> Result<()> {
         .iter_mut()
         .filter(|param| param.label.is_empty())
     {
-        param.label = title(&param.name);
+        param.label = usual_label(param);
     }
     // Level 1 promised this of any feature's profile.
     for param in spec

@@ -236,7 +236,8 @@ pub struct FeatureRow {
     pub command: String,
     pub status: String,
     pub reason: Option<String>,
-    pub has_body: bool,
+    /// The main one that it stands for.
+    pub body: Option<Id>,
     /// The feature that the tree lists it under: the one that uses a sketch, or the setup or study that it is of.
     pub parent: Option<Id>,
     pub folder: Option<String>,

@@ -285,7 +285,7 @@ impl Menus<'_> {
             if is_enabled { 1.0 } else { 0.4 },
         );
         if let Some(spec) = mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
-            button = button.on_hover_text(tr(&spec.help));
+            button = button.on_hover_text(crate::words::summary(spec));
         }
         button.clicked().then(|| Intent::Begin(id.into()))
     }

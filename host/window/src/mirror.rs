@@ -164,6 +164,16 @@ impl Mirror {
         )
     }
 
+    /// The feature that has regions, given itself or its body.
+    pub fn sketch_of(&self, id: Id) -> Option<&FeatureRow> {
+        let row = self
+            .outline
+            .features
+            .iter()
+            .find(|row| row.id == id || row.body == Some(id))?;
+        self.spec(&row.command)?.regions.as_ref().map(|_| row)
+    }
+
     pub fn feature(&self, id: Id) -> Option<&FeatureRow> {
         self.outline.features.iter().find(|row| row.id == id)
     }

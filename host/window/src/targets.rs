@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
+use keryx_geometry::Bounds;
 use keryx_protocol::messages::Outline;
 use keryx_scene::{Batch, Filter, Mesh, MeshId, Model, Patch, PatchId, Place, Probe, Scene, Shown};
 use keryx_sdk::geometry::Plane;
@@ -52,13 +53,43 @@ pub struct Targets {
     scene: Scene,
 }
 
-fn square(plane: Plane, reach: f64) -> (Vec<DVec3>, Vec<[u32; 3]>) {
-    let corners = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]];
+/// The first corner is where its name goes.
+fn rectangle(plane: Plane, [first, opposite]: [DVec2; 2]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let corners = [
+        first,
+        first.with_x(opposite.x),
+        opposite,
+        first.with_y(opposite.y),
+    ];
     (
-        corners
-            .map(|corner| plane.to_space(glam::DVec2::from(corner) * reach))
-            .into(),
+        corners.map(|corner| plane.to_space(corner)).into(),
         vec![[0, 1, 2], [0, 2, 3]],
+    )
+}
+
+/// It reaches a little beyond the model. Each is named at a corner that the others leave free, as they are first seen.
+fn origin_plane(at: usize, model: &Scene) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let plane = Plane::through(DVec3::ZERO, [DVec3::Z, DVec3::NEG_Y, DVec3::X][at]);
+    let bounds = model
+        .bounds()
+        .unwrap_or(Bounds::around([DVec3::ZERO]))
+        .union(Bounds::around([DVec3::ZERO]));
+    let margin = if model.bounds().is_some() {
+        0.16 * bounds.size().max_element()
+    } else {
+        EMPTY_REACH
+    };
+    let (low, high) = (
+        plane.project(bounds.min) - margin,
+        plane.project(bounds.max) + margin,
+    );
+    rectangle(
+        plane,
+        if at == 1 {
+            [low.with_y(high.y), high.with_y(low.y)]
+        } else {
+            [high, low]
+        },
     )
 }
 
@@ -109,19 +140,14 @@ impl Targets {
             ));
             all.push(target);
         };
-        let reach = model.bounds().map_or(EMPTY_REACH, |bounds| {
-            1.25 * bounds.min.abs().max(bounds.max.abs()).max_element()
-        });
-        for (at, normal) in [DVec3::Z, DVec3::NEG_Y, DVec3::X].into_iter().enumerate() {
-            add(
-                Target::Origin(at),
-                square(Plane::through(DVec3::ZERO, normal), reach),
-            );
-        }
+        (0..ORIGIN_PLANES.len()).for_each(|at| add(Target::Origin(at), origin_plane(at, model)));
         for row in outline.features.iter().filter(|row| row.status == "ok") {
-            row.plane
-                .into_iter()
-                .for_each(|plane| add(Target::Datum(row.id), square(plane, DATUM_REACH)));
+            row.plane.into_iter().for_each(|plane| {
+                add(
+                    Target::Datum(row.id),
+                    rectangle(plane, [DATUM_REACH, -DATUM_REACH].map(DVec2::splat)),
+                )
+            });
         }
         for (&sketch, regions) in regions {
             for Region {
@@ -165,6 +191,18 @@ impl Targets {
         self.scene
             .bodies()
             .map(|(id, _, model)| (&self.all[id.0 as usize], model))
+    }
+
+    /// Where the origin planes are named. A click on a name counts whatever lies behind it.
+    pub fn names(&self) -> impl Iterator<Item = (&Target, &'static str, DVec3)> {
+        self.iter().filter_map(|(target, model)| match *target {
+            Target::Origin(at) => Some((
+                target,
+                ORIGIN_PLANES[at].0,
+                model.mesh.origin.lerp(model.bounds.center(), 0.2),
+            )),
+            _ => None,
+        })
     }
 
     /// A region counts unless the model hides it, and a plane only where there is nothing else.

@@ -63,7 +63,7 @@ fn with_tooltip(response: Response, mirror: &Mirror, id: &str, label: &str) -> O
             ui.weak(keys_for(mirror, id));
         });
         if let Some(spec) = mirror.spec(id).filter(|spec| !spec.help.is_empty()) {
-            ui.label(tr(&spec.help));
+            ui.label(crate::words::summary(spec));
         }
     });
     response.clicked().then(|| Intent::Begin(id.into()))

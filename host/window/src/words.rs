@@ -2,7 +2,7 @@
 
 use keryx_protocol::phrases::{tr, tr_error};
 use keryx_protocol::units::significant;
-use keryx_sdk::{CommandSpec, Error, Value, title};
+use keryx_sdk::{CommandSpec, Error, ParamSpec, Value, title};
 
 use crate::mirror::Mirror;
 
@@ -62,6 +62,26 @@ pub fn refusal(mirror: &Mirror, within: Option<&CommandSpec>, error: &Error) -> 
 
 pub fn message(mirror: &Mirror, within: Option<&CommandSpec>, text: &str) -> String {
     plainly(mirror, within, &tr(text))
+}
+
+/// What a command does, without the sentences on what it returns to a script.
+pub fn summary(spec: &CommandSpec) -> String {
+    let count = spec
+        .help
+        .split_inclusive(". ")
+        .take_while(|sentence| !sentence.starts_with("Returns "))
+        .count()
+        .max(1);
+    let translated = tr(&spec.help);
+    let sentences = translated
+        .split_inclusive(". ")
+        .flat_map(|part| part.split_inclusive('。'));
+    sentences.take(count).collect::<String>().trim_end().into()
+}
+
+/// The label of a choice for which none is declared.
+pub fn choice(name: &str) -> String {
+    tr(&ParamSpec::default().label_of(name))
 }
 
 /// The label of a result's key.

@@ -196,10 +196,10 @@ impl Stored for Pattern {
 
 #[derive(Params, Serialize, Deserialize)]
 pub struct PlainLines {
-    /// Or the angles of some plain lines.
+    /// The angles of some plain lines.
     #[param(Lengths, as_written)]
     angles: Option<Value>,
-    /// On the paper.
+    /// The radius on the paper.
     #[param(Length, default = 2.5, as_written)]
     spacing: Value,
 }

@@ -155,7 +155,7 @@ fn load(
     Ok(family.sizes)
 }
 
-/// Sets a family's parameters to one of its sizes. Returns what param.set does.
+/// Sets a family's parameters to one of its sizes. Returns what was regenerated.
 #[derive(Command, Deserialize)]
 #[command(id = "family.choose", label = "Choose size", menu = "Sketch/Families", output = Value)]
 struct Choose {

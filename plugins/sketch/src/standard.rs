@@ -45,7 +45,7 @@ struct Seat {
     /// The center of the face that it bears on.
     #[param(Point, default([0, 0, 0]))]
     at: DVec3,
-    /// Into that face.
+    /// The direction into that face.
     #[param(Direction, default = "-z", follows = "at")]
     axis: DVec3,
 }

@@ -154,7 +154,7 @@ struct FileConvertFolder {
     /// The folder to write to.
     #[param(Text)]
     to: PathBuf,
-    /// That of the new files.
+    /// The extension of the new files.
     #[param(Text, default = "step")]
     extension: String,
     /// Whether to read the result back, and compare it with the source.

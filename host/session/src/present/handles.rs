@@ -13,6 +13,9 @@ use keryx_sdk::{
 use crate::outputs::record::command_of;
 use crate::present::dimensions::Frame;
 
+/// In millimeters.
+const PROBE: f64 = 0.01;
+
 /// Calls a query that a declaration names.
 fn ask(monitor: &Monitor, query: &str, args: Value) -> Result<Value> {
     let command = monitor.command(query)?;
@@ -96,11 +99,29 @@ fn outward_from_pick(
             .filter(|&face| shape.edges_of(face).contains(&subs[0]))
             .collect(),
     };
-    let mut outward = DVec3::ZERO;
-    for face in faces {
-        outward += shape.subset(&[face])?.shape.normal_near(spot)?;
-    }
-    Ok(outward.try_normalize().map(|outward| [spot, outward]))
+    let faces = faces
+        .into_iter()
+        .map(|face| Ok(shape.subset(&[face])?.shape))
+        .collect::<Result<Vec<_>>>()?;
+    let normals = faces
+        .iter()
+        .map(|face| face.normal_near(spot))
+        .collect::<Result<Vec<_>>>()?;
+    let Some(outward) = normals.iter().sum::<DVec3>().try_normalize() else {
+        return Ok(None);
+    };
+    let ([first, _], &[_, of_second]) = (&faces[..], &normals[..]) else {
+        return Ok(Some([spot, outward]));
+    };
+    // At a concave edge, one face runs on along the other's normal, and a fillet grows the other way.
+    let gap = |side: f64| {
+        first
+            .closest(spot + of_second * side * PROBE)
+            .map(|found| found.distance)
+    };
+    let sign = if gap(1.0)? < gap(-1.0)? { -1.0 } else { 1.0 };
+    // The middle of a fillet or a chamfer moves by about half of its size.
+    Ok(Some([spot, outward * sign / 2.0]))
 }
 
 fn declared(

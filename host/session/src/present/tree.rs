@@ -65,7 +65,7 @@ pub fn tree_rows(monitor: &Monitor, part: Id) -> Result<Vec<FeatureRow>> {
             }
             .into(),
             reason: feature.reason,
-            has_body: first_body.is_some(),
+            body: first_body,
             parent: None,
             folder: folders.remove(&id),
             plane: None,
@@ -79,9 +79,10 @@ pub fn tree_rows(monitor: &Monitor, part: Id) -> Result<Vec<FeatureRow>> {
         if let Ok(command) = monitor.command(&row.command) {
             let spec = &command.spec;
             row.folder = row.folder.or(spec.folder.clone());
-            row.parent = owner_among(spec, &feature.args).filter(|_| !row.has_body);
+            row.parent = owner_among(spec, &feature.args).filter(|_| row.body.is_none());
             let is_downstream = spec.watch.is_some() || spec.has_effect(Effect::Downstream);
-            if !row.has_body && !is_downstream && spec.editor.is_none() && row.parent.is_none() {
+            if row.body.is_none() && !is_downstream && spec.editor.is_none() && row.parent.is_none()
+            {
                 let result = monitor.result_of(id, false).unwrap_or_default();
                 row.plane = from_value(result.get("plane").clone()).ok();
             }

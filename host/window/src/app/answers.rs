@@ -166,9 +166,20 @@ impl App {
             Event::Scene(batch) => {
                 mirror.set_preview(None);
                 // Those of a sketch that has changed are asked for again.
-                mirror
-                    .regions
-                    .retain(|sketch, _| batch.bodies.iter().all(|(body, _)| body != sketch));
+                let body_of = |sketch: &Id| {
+                    mirror
+                        .outline
+                        .features
+                        .iter()
+                        .find(|row| row.id == *sketch)?
+                        .body
+                };
+                mirror.regions.retain(|sketch, _| {
+                    batch
+                        .bodies
+                        .iter()
+                        .all(|(body, _)| Some(*body) != body_of(sketch))
+                });
                 mirror.scene.apply(batch);
                 mirror.renew_targets();
                 self.targets.retain(|target| !matches!(target, Target::Region { sketch, .. } if !mirror.regions.contains_key(sketch)));

@@ -141,6 +141,19 @@ impl App {
         ]
     }
 
+    pub fn catalog(&self) -> &keryx_protocol::messages::Catalog {
+        &self.mirror.catalog
+    }
+
+    /// With nothing filled in, and without running the command.
+    pub fn open_dialog(&mut self, command: &str) {
+        self.act(Intent::BeginWith(
+            command.into(),
+            keryx_sdk::Value::Nil,
+            String::new(),
+        ));
+    }
+
     pub fn camera(&self) -> (Camera, egui::Rect) {
         (*self.view.camera(), self.view.rect)
     }
@@ -167,6 +180,7 @@ impl App {
             .iter_mut()
             .for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
         let mut intents = Vec::from_iter(self.take_typing());
+        self.pass_space();
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();
         let has_field = self
             .dialog
@@ -216,6 +230,9 @@ impl App {
         self.abandoned
             .retain(|_| self.prompt.is_some() || self.mirror.catalog.theme.is_none());
         self.keep_editor_open();
+        self.dialog
+            .iter_mut()
+            .for_each(|dialog| dialog.prefer_sketch(&self.mirror));
         self.keep_dialog_live();
         self.keep_regions();
         if !self.link.is_idle() {

@@ -44,6 +44,26 @@ impl App {
         None
     }
 
+    /// A field that was given the keyboard unasked leaves Space to the view, until something is typed into it.
+    pub(super) fn pass_space(&mut self) {
+        let Some(dialog) = self.dialog.as_mut().filter(|dialog| dialog.has_fresh_focus) else {
+            return;
+        };
+        let is_space = |event: &mut Event| matches!(event, Event::Text(text) if text == " ");
+        self.context.input_mut(|input| {
+            dialog.has_fresh_focus = input
+                .events
+                .iter()
+                .all(|event| !matches!(event, Event::Text(text) if text != " "));
+            if dialog.has_fresh_focus
+                && input.events.extract_if(.., is_space).count() > 0
+                && input.consume_key(egui::Modifiers::NONE, Key::Space)
+            {
+                self.view.pick_next();
+            }
+        });
+    }
+
     /// Takes the keys, before anything else can. Tab goes on to the next size, Enter ends, and Esc gives up.
     pub(super) fn take_typing(&mut self) -> Option<Intent> {
         if self.typing_hint().is_none() || self.context.egui_wants_keyboard_input() {

@@ -197,21 +197,17 @@ impl App {
             return;
         }
         let mirror = &self.mirror;
-        let has_regions = |id: &Id| {
-            mirror
-                .feature(*id)
-                .and_then(|row| mirror.spec(&row.command))
-                .is_some_and(|spec| spec.regions.is_some())
-        };
         let shown = mirror
             .scene
             .bodies()
             .filter(|(_, _, model)| model.faces.is_empty())
             .map(|(id, ..)| id);
-        let wanted: Vec<Id> = shown
-            .chain(self.dialog.as_ref().and_then(|dialog| dialog.sketch()))
-            .filter(has_regions)
+        let given = self.dialog.as_ref().and_then(|dialog| dialog.sketch());
+        let wanted: Vec<Id> = given
+            .into_iter()
+            .chain(shown)
             .take(MAX_SHADED)
+            .filter_map(|id| Some(mirror.sketch_of(id)?.id))
             .collect();
         if let Some(&sketch) = wanted
             .iter()

@@ -25,20 +25,24 @@ impl Dialog {
         let is_in_editor = self.spec.kind == Kind::Tool && self.place != Place::Outside;
         let contents = |ui: &mut Ui| {
             let mut verdict = self.heading(ui, mirror);
-            if !is_in_editor {
-                ui.add(egui::Label::new(RichText::new(tr(&self.spec.help)).small().weak()).wrap());
+            // In an editor the buttons come first, so that they stay in one place from tool to tool.
+            if is_in_editor {
+                verdict = ui
+                    .horizontal(|ui| self.editor_buttons(ui))
+                    .inner
+                    .or(verdict);
+            } else {
+                ui.add(
+                    egui::Label::new(RichText::new(words::summary(&self.spec)).small().weak())
+                        .wrap(),
+                );
             }
             verdict = self.rows(ui, mirror).or(verdict);
             self.report(ui, mirror);
-            ui.horizontal(|ui| {
-                if is_in_editor {
-                    self.editor_buttons(ui)
-                } else {
-                    self.buttons(ui)
-                }
-            })
-            .inner
-            .or(verdict)
+            if !is_in_editor {
+                verdict = ui.horizontal(|ui| self.buttons(ui)).inner.or(verdict);
+            }
+            verdict
         };
         ui.add_space(6.0);
         let verdict = ui.push_id("dialog", contents).inner;
@@ -64,9 +68,11 @@ impl Dialog {
             }));
         };
         let help = |ui: &mut Ui| {
-            ui.small_button("?")
-                .on_hover_text(tr("Help on the open command"))
-                .clicked()
+            let (button, purpose) = (ui.small_button("?"), tr("Help on the open command"));
+            button.widget_info(|| {
+                egui::WidgetInfo::labeled(egui::accesskit::Role::Button, true, &purpose)
+            });
+            button.on_hover_text(purpose).clicked()
         };
         egui::Sides::new()
             .show(ui, title, help)
@@ -215,6 +221,12 @@ impl Dialog {
         }
         if touch.has_chosen || self.entries[at].value() != before {
             self.touch(at);
+            // A click on a switch has taken the keyboard from the main value.
+            self.wants_focus |= self.spec.kind != Kind::Tool
+                && matches!(
+                    self.entries[at],
+                    Entry::Flag(_) | Entry::Choice(_) | Entry::Element(_)
+                );
         }
         if touch.wants_picks {
             self.picking = Some(at);
@@ -244,6 +256,7 @@ impl Dialog {
         if self.wants_focus {
             ui.ctx().request_repaint();
         }
+        self.has_fresh_focus |= focused.is_some();
         let (mut verdict, mut group) = (None, None);
         self.pointed_at = None;
         for at in listed {

@@ -1,6 +1,6 @@
 //! The rows of a dialog that list what has been picked or chosen, each with a cross that takes it out.
 
-use eframe::egui::{self, Ui};
+use eframe::egui::{self, ComboBox, Ui};
 use keryx_protocol::phrases::tr;
 use keryx_scene::Pick;
 use keryx_sdk::{Id, ParamType};
@@ -8,6 +8,7 @@ use keryx_sdk::{Id, ParamType};
 use super::widgets::{FIELD, Row, Touch};
 
 const MAX_HEIGHT: f32 = 132.0;
+const SHORT_LIST: usize = 14;
 
 pub(super) fn name_label(ui: &mut Ui, name: &str, width: f32) {
     let size = egui::vec2(width, 18.0);
@@ -60,6 +61,37 @@ pub(super) fn list<T>(
     }
 }
 
+/// Returns the one that is clicked. A long list is narrowed by typing, and Enter then takes the best match.
+fn entries<T: PartialEq>(ui: &mut Ui, mut options: Vec<(T, String)>, chosen: &T) -> Option<T> {
+    if options.len() > SHORT_LIST {
+        let id = ui.scope_id().with("search");
+        let mut wanted: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+        let is_entered =
+            ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
+        ui.add(egui::TextEdit::singleline(&mut wanted).hint_text(tr("Type to find one")))
+            .request_focus();
+        let sought = wanted.trim().to_lowercase();
+        options.retain(|(_, label)| label.to_lowercase().contains(&sought));
+        options.sort_by_key(|(_, label)| label.to_lowercase() != sought);
+        ui.data_mut(|data| data.insert_temp(id, if is_entered { String::new() } else { wanted }));
+        if is_entered && !sought.is_empty() {
+            return options.into_iter().next().map(|(option, _)| option);
+        }
+    }
+    let mut clicked = None;
+    for (option, label) in options {
+        clicked = ui
+            .selectable_label(option == *chosen, label)
+            .clicked()
+            .then_some(option)
+            .or(clicked);
+    }
+    if clicked.is_some() {
+        ui.data_mut(|data| data.remove::<String>(ui.scope_id().with("search")));
+    }
+    clicked
+}
+
 impl Row<'_> {
     pub(super) fn picks(&self, ui: &mut Ui, picks: &mut Vec<Pick>, touch: &mut Touch) {
         ui.horizontal(|ui| {
@@ -97,6 +129,46 @@ impl Row<'_> {
             picks.retain(|other| !pieces.contains(other));
             touch.wants_picks = true;
         }
+    }
+
+    /// A drop-down list. `none` is the label for choosing nothing, where that is allowed.
+    pub(super) fn choose<T: PartialEq>(
+        &self,
+        ui: &mut Ui,
+        chosen: &mut Option<T>,
+        options: impl IntoIterator<Item = (T, String)>,
+        none: Option<String>,
+        name: impl FnOnce(&T) -> String,
+    ) {
+        let shown = chosen
+            .as_ref()
+            .map_or_else(|| none.clone().unwrap_or_else(|| tr("Choose")), name);
+        let list = |ui: &mut Ui| {
+            ui.set_max_width(FIELD);
+            let list = ComboBox::from_id_salt(&self.param.name)
+                .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+            list.width(FIELD)
+                .height(320.0)
+                .truncate()
+                .selected_text(shown)
+                .show_ui(ui, |ui| {
+                    let options = options
+                        .into_iter()
+                        .map(|(option, label)| (Some(option), label));
+                    if let Some(option) = entries(
+                        ui,
+                        none.map(|none| (None, none))
+                            .into_iter()
+                            .chain(options)
+                            .collect(),
+                        chosen,
+                    ) {
+                        *chosen = option;
+                        ui.close();
+                    }
+                })
+        };
+        ui.scope(list).inner.response.labelled_by(self.label);
     }
 
     /// The chosen ones in order, and a list to choose another from.

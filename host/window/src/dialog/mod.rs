@@ -40,6 +40,8 @@ pub struct Dialog {
     advice: Advice,
     /// Whether the main value is to be given the keyboard.
     pub wants_focus: bool,
+    /// Whether nothing has been typed there since.
+    pub has_fresh_focus: bool,
     /// Whether Apply has been pressed, or anything entered. Until then, a refusal is not shown as a fault.
     pub has_acted: bool,
     /// The pick whose row the cursor is on.
@@ -110,6 +112,7 @@ impl Dialog {
             spec,
             entries,
             unit,
+            has_fresh_focus: false,
             has_acted: editing.is_some(),
             pointed_at: None,
             regions_are_of: None,
@@ -245,6 +248,10 @@ impl Dialog {
     fn can_fold(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
         let is_seldom = param.advanced || param.minor && param.param_type != ParamType::Faces;
+        if param.follows.is_some() && param.advanced {
+            // The click for its point gives it.
+            return true;
+        }
         is_seldom
             && !self.is_needed(at)
             && self.entries[at].value() == Entry::new(param, &param.default, self.unit).value()

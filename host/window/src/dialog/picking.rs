@@ -61,7 +61,7 @@ pub(super) fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
 }
 
 impl Dialog {
-    /// Starts from what was selected before the command was chosen, and from the only body if there is just one.
+    /// Starts from what was selected before the command was chosen, and from any body that is the only one to fit.
     pub fn seed(&mut self, selection: &[Hit], targets: &[Target], mirror: &Mirror, pixel: f64) {
         let mut taken = HashSet::new();
         for hit in selection {
@@ -93,29 +93,43 @@ impl Dialog {
                     Entry::Element(entry.value().as_id().or(mirror.features_for(param).last()));
             }
         }
-        let is_open_body = |&at: &usize| {
-            self.spec.params[at].param_type == ParamType::Body
+        for at in 0..self.entries.len() {
+            if self.spec.params[at].param_type == ParamType::Body
                 && self.is_needed(at)
                 && self.is_empty(at)
-        };
-        if let Some(at) = (0..self.entries.len()).find(is_open_body) {
-            // What is drilled is no curve.
-            let needs_faces = self.spec.params[at].follows.is_some();
-            let bodies = mirror
-                .scene
-                .bodies()
-                .filter(|(_, _, model)| !needs_faces || !model.faces.is_empty())
-                .filter(|(id, _, model)| {
-                    self.stand_in(at).is_none()
-                        || model.faces.is_empty()
-                        || mirror.editor_of(*id).is_some()
-                });
-            if let [only] = bodies.map(|(id, ..)| id).collect::<Vec<_>>()[..] {
+                && let [only] = self.candidates(at, mirror)[..]
+            {
                 self.entries[at] = Entry::Element(Some(only));
             }
         }
+        self.drop_stray_regions();
         self.pick_next();
         self.settle();
+    }
+
+    /// The bodies in view that a parameter can mean. A profile is curves, and what is drilled or changed by one is not.
+    fn candidates(&self, at: usize, mirror: &Mirror) -> Vec<Id> {
+        let param = &self.spec.params[at];
+        let has_profile = self.spec.params.iter().any(|other| other.gather.is_some());
+        let suits = |is_curves: bool| match param.gather {
+            Some(_) => is_curves,
+            None => !is_curves || !has_profile && param.follows.is_none(),
+        };
+        let given: Vec<Id> = self
+            .entries
+            .iter()
+            .filter_map(|entry| entry.value().as_id())
+            .collect();
+        let is_given = |body: Id| {
+            given.iter().any(|&id| {
+                id == body || mirror.feature(id).is_some_and(|row| row.body == Some(body))
+            })
+        };
+        let bodies = mirror
+            .scene
+            .bodies()
+            .filter(|&(id, _, model)| suits(model.faces.is_empty()) && !is_given(id));
+        bodies.map(|(id, ..)| id).collect()
     }
 
     fn admits(&self, hit: &Hit, mirror: &Mirror) -> bool {
@@ -172,7 +186,7 @@ impl Dialog {
             .outline
             .features
             .iter()
-            .any(|row| row.id == id && !row.has_body)
+            .any(|row| row.id == id && row.body.is_none())
             && mirror.editor_of(id).is_none()
             && self.spec.kind == Kind::Feature;
         let Some(at) = self.picking.filter(|_| is_datum) else {
@@ -210,7 +224,7 @@ impl Dialog {
             .outline
             .features
             .iter()
-            .any(|row| row.id == id && !row.has_body);
+            .any(|row| row.id == id && row.body.is_none());
         // A sheet has no body, and yet is a subject for a command that writes every format.
         let exports = params
             .iter()
@@ -300,8 +314,7 @@ impl Dialog {
     /// Gives a click in the view to the parameter that waits for one.
     pub fn take(&mut self, click: &Click, mirror: &Mirror) {
         let Some(mut at) = self.picking else { return };
-        let is_on_face = click.hit.part.kind == PartKind::Face
-            && mirror.editor_of(click.hit.instance.body).is_none();
+        let is_on_face = click.hit.part.kind == PartKind::Face;
         if let Some(faces) = self.stand_in(at).filter(|_| is_on_face) {
             (at, self.picking) = (faces, Some(faces));
         }

@@ -46,6 +46,20 @@ impl Dialog {
         }
     }
 
+    /// Regions go by the sketch, where its body may have been given.
+    pub fn prefer_sketch(&mut self, mirror: &Mirror) {
+        let sketch = self
+            .sketch()
+            .and_then(|given| mirror.sketch_of(given))
+            .map(|row| row.id);
+        if let Some(at) = self
+            .profile()
+            .filter(|_| sketch.is_some() && sketch != self.sketch())
+        {
+            (self.entries[at], self.regions_are_of) = (Entry::Element(sketch), sketch);
+        }
+    }
+
     /// The sketch whose regions can be chosen, even if it is no longer shown.
     pub fn sketch(&self) -> Option<Id> {
         self.entries[self.regions().and(self.profile())?]

@@ -1,6 +1,6 @@
 //! The widgets for each type of parameter.
 
-use eframe::egui::{self, ComboBox, Ui};
+use eframe::egui::{self, Ui};
 use keryx_protocol::phrases::tr;
 use keryx_scene::Pick;
 use keryx_sdk::{ParamSpec, ParamType, Value};
@@ -191,7 +191,12 @@ impl Row<'_> {
             (None, None) if self.param.param_type == Angle => "°".into(),
             (None, None) => return false,
         };
-        ui.add(egui::Label::new(egui::RichText::new(name).small().weak()).truncate());
+        let label = egui::Label::new(egui::RichText::new(name).small().weak()).truncate();
+        ui.allocate_ui_with_layout(
+            egui::vec2(WIDE_FIELD - FIELD, 22.0),
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| ui.add(label),
+        );
         false
     }
 
@@ -339,36 +344,5 @@ impl Row<'_> {
             };
         }
         has_chosen
-    }
-
-    /// A drop-down list. `none` is the label for choosing nothing, where that is allowed.
-    pub(super) fn choose<T: PartialEq>(
-        &self,
-        ui: &mut Ui,
-        chosen: &mut Option<T>,
-        options: impl IntoIterator<Item = (T, String)>,
-        none: Option<String>,
-        name: impl FnOnce(&T) -> String,
-    ) {
-        let shown = chosen
-            .as_ref()
-            .map_or_else(|| none.clone().unwrap_or_else(|| tr("Choose")), name);
-        let list = |ui: &mut Ui| {
-            ui.set_max_width(FIELD);
-            ComboBox::from_id_salt(&self.param.name)
-                .width(FIELD)
-                .height(320.0)
-                .truncate()
-                .selected_text(shown)
-                .show_ui(ui, |ui| {
-                    if let Some(none) = none {
-                        ui.selectable_value(chosen, None, none);
-                    }
-                    for (option, label) in options {
-                        ui.selectable_value(chosen, Some(option), label);
-                    }
-                })
-        };
-        ui.scope(list).inner.response.labelled_by(self.label);
     }
 }

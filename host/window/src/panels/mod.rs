@@ -21,6 +21,7 @@ use crate::dialog::{self, Typing};
 use crate::memory::Memory;
 use crate::mirror::Mirror;
 use crate::report::{self, Messages};
+use crate::words;
 
 #[derive(Default)]
 pub struct Panels {
@@ -308,13 +309,16 @@ impl Panels {
                 args,
             } => {
                 let list = egui::ComboBox::from_label(label)
-                    .selected_text(value.clone().unwrap_or_else(|| tr("Choose")));
+                    .selected_text(value.as_deref().map_or_else(|| tr("Choose"), words::choice));
                 let chosen = list.show_ui(ui, |ui| {
                     choices
                         .iter()
                         .filter(|&choice| {
-                            ui.selectable_label(Some(choice) == value.as_ref(), choice)
-                                .clicked()
+                            ui.selectable_label(
+                                Some(choice) == value.as_ref(),
+                                words::choice(choice),
+                            )
+                            .clicked()
                         })
                         .last()
                 });

@@ -5,9 +5,9 @@
 
 // In texels, each of which is two points wide.
 const RADIUS = 13.0;
-const PAIRS = 10;
+const PAIRS = 16;
 const GOLDEN_ANGLE = 2.399963;
-const DARKEST = 0.5;
+const DARKEST = 0.42;
 
 @vertex
 fn whole(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
@@ -25,12 +25,10 @@ fn shadow(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let at = vec2i(position.xy);
     let here = height(at);
     if here.y == 0.0 { return vec4f(0.0); }
-    // Neighbors take other samples, which blend as the texture is stretched.
-    let turn = f32((at.x & 1) + 2 * (at.y & 1)) * 0.785398;
     var sum = 0.0;
     for (var pair = 0; pair < PAIRS; pair++) {
         let reach = RADIUS * (f32(pair) + 1.0) / f32(PAIRS);
-        let angle = turn + f32(pair) * GOLDEN_ANGLE;
+        let angle = f32(pair) * GOLDEN_ANGLE;
         let arm = vec2i(round(vec2f(cos(angle), sin(angle)) * reach));
         let ahead = height(at + arm);
         let behind = height(at - arm);

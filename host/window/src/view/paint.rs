@@ -6,15 +6,15 @@ use glam::DVec3;
 use keryx_protocol::interface::Theme;
 use keryx_protocol::messages::FeaturePoint;
 use keryx_protocol::phrases::tr;
-use keryx_scene::{Camera, Hit, PartKind, SnapKind};
+use keryx_scene::{Camera, Curve, Hit, Part, PartKind, SnapKind};
 
 use super::cut::Cut;
 use super::pane::Pane;
 use super::picture::{Subject, picture};
-use super::{Gpu, Setting, grid};
+use super::{Gpu, Mode, Setting, grid};
 use crate::render::{Occlusion, Target};
 use crate::style::color;
-use crate::targets::{self, ORIGIN_PLANES};
+use crate::targets;
 
 const DOT_RADIUS: f32 = 4.5;
 
@@ -189,6 +189,11 @@ impl Pane {
         cut.paint(painter, self, setting, theme);
         self.canvas.cut = cut;
         self.name_origin_planes(painter, setting, theme);
+        if let Some(face) = hovered
+            .filter(|hit| hit.part.kind == PartKind::Face && matches!(setting.mode, Mode::Point(_)))
+        {
+            self.paint_centers(painter, setting, theme, face);
+        }
         self.paint_annotation(painter, setting, theme);
         super::legend::paint(painter, rect, mirror, theme);
         self.paint_points(painter, setting, theme, hovered.filter(|_| snap.is_none()));
@@ -201,27 +206,51 @@ impl Pane {
     }
 
     fn name_origin_planes(&self, painter: &Painter, setting: &Setting, theme: &Theme) {
-        for (target, model) in setting
+        for (_, name, place) in setting
             .mirror
             .targets
-            .iter()
+            .names()
             .filter(|_| setting.marks.targets.origin)
         {
-            let &targets::Target::Origin(plane) = target else {
-                continue;
-            };
-            let corner = model.mesh.origin.lerp(model.bounds.center(), 0.15);
-            if let Some(at) = self.on_screen(corner) {
+            if let Some(at) = self.on_screen(place) {
                 tag(
                     painter,
                     at,
                     egui::Align2::CENTER_CENTER,
-                    ORIGIN_PLANES[plane].0.to_uppercase(),
+                    name.to_uppercase(),
                     color(theme.accent),
                     theme,
                 );
             }
         }
+    }
+
+    /// While a point is wanted, the centers of the round edges of the face under the cursor show where it would snap.
+    fn paint_centers(
+        &self,
+        painter: &Painter,
+        setting: &Setting,
+        theme: &Theme,
+        face: Hit,
+    ) -> Option<()> {
+        const MAX_CENTERS: usize = 100;
+        let model = setting.mirror.scene.model(face.instance.mesh)?;
+        for &index in model
+            .mesh
+            .borders
+            .get(face.part.index as usize)?
+            .iter()
+            .take(MAX_CENTERS)
+        {
+            if let Some(Curve::Round { center, .. }) = model.curve(Part {
+                kind: PartKind::Edge,
+                index,
+            }) {
+                let at = self.on_screen(face.instance.transform.transform_point3(center))?;
+                painter.circle(at, 3.0, color(theme.panel), (1.2, color(theme.edge)));
+            }
+        }
+        Some(())
     }
 
     pub(super) fn paint_offered(

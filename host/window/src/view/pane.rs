@@ -15,6 +15,7 @@ use super::{Gpu, Input, Mode, Setting, cube, precise};
 /// How near the cursor must be to an edge or vertex, and to a point that it snaps to, in points.
 const PICK_REACH: f64 = 6.0;
 pub(super) const SNAP_REACH: f64 = 10.0;
+const NAME_REACH: f32 = 14.0;
 const ZOOM_PER_POINT: f64 = 0.004;
 
 pub struct Pane {
@@ -114,6 +115,17 @@ impl Pane {
                     .targets
                     .pick(&probe, setting.marks.targets, &setting.mirror.scene)
             });
+        let is_near = |place| {
+            self.on_screen(place)
+                .zip(cursor)
+                .is_some_and(|(name, at)| name.distance(at) < NAME_REACH)
+        };
+        let named = setting
+            .mirror
+            .targets
+            .names()
+            .find(|&(.., place)| setting.marks.targets.origin && is_near(place));
+        let target = named.map(|(target, ..)| target).or(target);
         hovered.take_if(|_| target.is_some());
         self.hovered = hovered;
         self.hint.take_if(|_| cursor.is_none());

@@ -111,7 +111,7 @@ struct Export {
     /// What the rows of a CSV file are.
     #[param(Choice, choices = ["nodes", "elements"], default = "nodes")]
     on: On,
-    /// Of NASTRAN's cards. Only large ones keep more than six digits.
+    /// The size of NASTRAN's cards. Only large ones keep more than six digits.
     #[param(Choice, choices = ["large", "small", "free"], default = "large")]
     variant: nastran::Format,
 }

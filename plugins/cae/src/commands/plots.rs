@@ -49,13 +49,13 @@ study_feature! {
         /// How it is drawn. Quality and outline need only a mesh.
         #[param(Choice, choices = &KINDS, default = KINDS[0])]
         kind: String,
-        /// Such as stress, displacement or temperature.
+        /// The result, such as stress, displacement or temperature.
         #[param(Text)]
         field: Option<String>,
-        /// Such as mises, max_principal, xx, magnitude or z.
+        /// The component, such as mises, xx, magnitude or z.
         #[param(Text)]
         component: Option<String>,
-        /// From 1. If left out, the first mode or the last step.
+        /// The step or the mode, from 1. If left out, the first mode or the last step.
         #[param(Integer, positive, advanced)]
         step: Option<usize>,
         /// How many times displacements are magnified. If left out, so that they can be seen.
@@ -119,23 +119,23 @@ study_feature! {
         /// Where it ends. If left out, the graph is of the first point, over the steps.
         #[param(Point)]
         to: Option<DVec3>,
-        /// Such as stress, displacement or temperature.
+        /// The result, such as stress, displacement or temperature.
         #[param(Text)]
         field: Option<String>,
-        /// Such as mises, max_principal, xx, magnitude or z.
+        /// The component, such as mises, xx, magnitude or z.
         #[param(Text)]
         component: Option<String>,
-        /// From 1. If left out, the first mode or the last step.
+        /// The step or the mode, from 1. If left out, the first mode or the last step.
         #[param(Integer, positive)]
         step: Option<usize>,
         /// A field for the horizontal axis, in place of distance or time.
-        #[param(Text)]
+        #[param(Text, advanced)]
         against: Option<String>,
         /// That field's component.
-        #[param(Text)]
+        #[param(Text, advanced)]
         against_component: Option<String>,
         /// Two columns of numbers to lay over it.
-        #[param(InputFile, extensions = ["csv", "tsv", "txt"])]
+        #[param(InputFile, extensions = ["csv", "tsv", "txt"], advanced)]
         measured: Option<String>,
     }
 }
@@ -215,7 +215,7 @@ struct Picture {
     /// The width and the height, as two numbers or as a text.
     #[param(Any, default = "1200x800")]
     size: Value,
-    /// Toward the eye.
+    /// The direction toward the eye.
     #[param(Direction, default = [1.0, -1.4, 1.0])]
     from: DVec3,
     /// Whether it is an animated PNG, of a mode's swing or of the steps.

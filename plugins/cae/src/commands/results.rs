@@ -45,10 +45,10 @@ struct Probe {
     /// The study.
     #[param(Feature, only = [STUDY, DECK])]
     study: Id,
-    /// In the model.
+    /// A place in the model.
     #[param(Point)]
     at: DVec3,
-    /// From 1. If left out, the first mode or the last step.
+    /// The step or the mode, from 1. If left out, the first mode or the last step.
     #[param(Integer, positive)]
     step: Option<usize>,
 }
@@ -135,13 +135,13 @@ struct Extremes {
     /// The study.
     #[param(Feature, only = [STUDY, DECK])]
     study: Id,
-    /// Such as stress, displacement or temperature.
+    /// The result, such as stress, displacement or temperature.
     #[param(Text)]
     field: Option<String>,
-    /// Such as mises, max_principal, xx, magnitude or z.
+    /// The component, such as mises, xx, magnitude or z.
     #[param(Text)]
     component: Option<String>,
-    /// From 1. If left out, the first mode or the last step.
+    /// The step or the mode, from 1. If left out, the first mode or the last step.
     #[param(Integer, positive)]
     step: Option<usize>,
     /// Which come first.

@@ -42,7 +42,7 @@ struct ModelStudy {
     /// The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
     #[param(Any, offers = "material.list")]
     material: Option<Value>,
-    /// Of the largest elements. If left out, it goes by the model's size.
+    /// The size of the largest elements. If left out, it goes by the model's size.
     #[param(Length, positive)]
     size: Option<f64>,
     /// Linear triangles and tetrahedra are far too stiff in bending.
@@ -51,13 +51,13 @@ struct ModelStudy {
     /// Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra.
     #[param(Choice, choices = ["free", "quadrilateral", "mapped"], default = "free", advanced)]
     mesh: String,
-    /// Of hexahedra. The last lets those of eight nodes bend.
+    /// The integration of hexahedra. The last lets those of eight nodes bend.
     #[param(Choice, choices = ["full", "reduced", "incompatible"], default = "full", advanced)]
     integration: Integration,
     /// The fewest elements to a full circle.
     #[param(Integer, range(0.0, 360.0), default = 12, advanced)]
     around: u32,
-    /// Of its sheets.
+    /// The thickness of its surface bodies.
     #[param(Length, positive, advanced)]
     thickness: Option<f64>,
     /// Holes up to this diameter are left out of it.
@@ -75,13 +75,13 @@ struct ModelStudy {
     /// How many natural frequencies to find.
     #[param(Integer, range(1.0, Analysis::MOST_MODES as f64), default = Analysis::default().modes as i32, when("kind", ["modal", "dynamic"]))]
     modes: usize,
-    /// Of a study over time, in seconds.
+    /// The duration of a study over time, in seconds.
     #[param(Number, positive, unit = "s", default = Analysis::default().duration, when("kind", ["transient", "dynamic"]))]
     duration: f64,
     /// How many results a study over time or a plastic one has.
     #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64), default = Analysis::default().steps as i32, when("kind", ["transient", "dynamic", "plastic"]))]
     steps: usize,
-    /// At which it is free of strain, and from which heat starts, in °C.
+    /// The temperature at which it is free of strain, and from which heat starts, in °C.
     #[param(Number, label = "Initial °C", default = 20, advanced)]
     temperature: f64,
     /// If left out, ours solves all that it can.
@@ -112,13 +112,13 @@ struct DeckStudy {
     /// How many natural frequencies to find.
     #[param(Integer, range(1.0, Analysis::MOST_MODES as f64))]
     modes: Option<usize>,
-    /// Of a study over time, in seconds.
+    /// The duration of a study over time, in seconds.
     #[param(Number, positive, unit = "s")]
     duration: Option<f64>,
     /// How many results a study over time or a plastic one has.
     #[param(Integer, range(1.0, Analysis::MOST_STEPS as f64))]
     steps: Option<usize>,
-    /// At which it is free of strain, and from which heat starts, in °C.
+    /// The temperature at which it is free of strain, and from which heat starts, in °C.
     #[param(Number, label = "Initial °C")]
     temperature: Option<f64>,
     /// If left out, ours solves all that it can.

@@ -82,7 +82,7 @@ placed_condition! {
     /// Lets something move only along a face, or in a plane of symmetry.
     #[command(id = "fem.slide", label = "Roller support", former_label = "Slide")]
     Roller {
-        /// Of a plane of symmetry; that of the faces if left out.
+        /// The normal of a plane of symmetry; that of the faces if left out.
         #[param(Direction)]
         pub normal: Option<DVec3>,
     }
@@ -105,7 +105,7 @@ placed_condition! {
     /// Spreads a force evenly. Its total is in N.
     #[command(id = "fem.force", label = "Force")]
     Force {
-        /// Along X, Y and Z, in N.
+        /// The force along X, Y and Z, in N.
         #[param(Any, default = [0.0; 3], unit = "N")]
         pub total: Value,
     }
@@ -115,7 +115,7 @@ placed_condition! {
     /// Twists or bends something. Its total is in N·mm.
     #[command(id = "fem.moment", label = "Moment")]
     Moment {
-        /// About X, Y and Z, in N·mm.
+        /// The moment about X, Y and Z, in N·mm.
         #[param(Any, default = [0.0; 3], unit = "N*mm")]
         pub total: Value,
     }
@@ -125,7 +125,7 @@ placed_condition! {
     /// Presses on faces, against their normals, or on the edges of sheets. Its value is in MPa.
     #[command(id = "fem.pressure", label = "Pressure")]
     Pressure {
-        /// In MPa.
+        /// The value, in MPa.
         #[param(Number, unit = "MPa")]
         pub value: f64,
     }
@@ -138,7 +138,7 @@ study_feature! {
         /// Where things fall.
         #[param(Direction, default = "-z")]
         pub direction: DVec3,
-        /// In m/s², and the earth's if left out. A deck needs it, in its own units.
+        /// The acceleration in m/s²; the earth's if left out. A deck needs it, in its own units.
         #[param(Number, unit = "m/s^2")]
         pub value: Option<f64>,
     }
@@ -148,7 +148,7 @@ placed_condition! {
     /// Holds something at a temperature, in °C.
     #[command(id = "fem.temperature", label = "Temperature")]
     Temperature {
-        /// In °C.
+        /// The temperature, in °C.
         #[param(Number)]
         pub value: f64,
     }
@@ -158,7 +158,7 @@ placed_condition! {
     /// Lets heat into faces, in W/m².
     #[command(id = "fem.flux", label = "Heat flux")]
     HeatFlux {
-        /// In W/m².
+        /// The heat flux, in W/m².
         #[param(Number)]
         pub value: f64,
     }
@@ -168,7 +168,7 @@ placed_condition! {
     /// Spreads a power evenly, as through a body. Its total is in W.
     #[command(id = "fem.heat", label = "Heat source")]
     HeatSource {
-        /// In W.
+        /// The power, in W.
         #[param(Number)]
         pub total: f64,
     }
@@ -200,16 +200,16 @@ placed_condition! {
         /// Poisson's ratio.
         #[param(Number)]
         pub poisson: Option<f64>,
-        /// In kg/m³.
+        /// The density, in kg/m³.
         #[param(Number, unit = "kg/m^3", advanced)]
         pub density: Option<f64>,
         /// The strain for each degree.
         #[param(Number, advanced)]
         pub expansion: Option<f64>,
-        /// In W/(m K).
+        /// The thermal conductivity, in W/(m K).
         #[param(Number, advanced)]
         pub conductivity: Option<f64>,
-        /// In J/(kg K).
+        /// The specific heat, in J/(kg K).
         #[param(Number, advanced)]
         pub specific_heat: Option<f64>,
         /// The stress at which it yields, in MPa.
@@ -238,16 +238,16 @@ placed_condition! {
         /// Its cross section.
         #[param(Choice, choices = ["rectangle", "round", "box", "i"], default = "rectangle")]
         pub profile: String,
-        /// Or the diameter.
+        /// The width, or the diameter.
         #[param(Length, positive)]
         pub width: f64,
         /// The width if left out.
         #[param(Length, positive)]
         pub height: Option<f64>,
-        /// Of a tube or a box, or an I's web.
+        /// The wall thickness of a tube or a box, or that of an I's web.
         #[param(Length, positive)]
         pub wall: Option<f64>,
-        /// At the top and the bottom; the wall if left out.
+        /// The flange thickness; that of the wall if left out.
         #[param(Length, positive)]
         pub flange: Option<f64>,
         /// Where its height points.
@@ -264,7 +264,7 @@ study_feature! {
         #[param(Geometry, name = "on")]
         #[serde(skip)]
         _on: (),
-        /// Of the elements there.
+        /// The size of the elements there.
         #[param(Length, positive)]
         pub size: f64,
     }
@@ -278,7 +278,7 @@ study_feature! {
         #[param(Edges, name = "on")]
         #[serde(skip)]
         _on: (),
-        /// Along each.
+        /// The number of elements along each edge.
         #[param(Integer, range(1.0, 1e4))]
         pub count: u32,
     }

@@ -19,7 +19,7 @@ pub fn register(plugin: &mut Plugin) {
     plugin.add(set);
 }
 
-/// Returns the names of the library's work cycles and plans.
+/// Returns the names of the library's machining templates and plans.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.cycles", kind = Query, output = Vec<String>)]
 struct Cycles {}
@@ -31,14 +31,14 @@ fn names(library: &Library) -> Result<Vec<String>> {
     Ok(all)
 }
 
-/// Adds the operations of a work cycle or a plan, and returns them.
+/// Adds the operations of a machining template or a plan, and returns them.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.add_cycle", label = "Add template", output = Vec<Id>)]
 struct AddCycle {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
-    /// That of a work cycle or a plan in the library.
+    /// The name of a machining template or a plan in the library.
     #[param(Text, offers = Cycles::ID)]
     name: String,
 }
@@ -82,14 +82,14 @@ fn add(host: &Host, AddCycle { job, name }: AddCycle) -> Result<Vec<Id>> {
     Ok(added)
 }
 
-/// Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.
+/// Writes a setup's operations as machining templates and a plan for the library, without the geometry that they point at.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.save_plan", label = "Save as plan")]
 struct SavePlan {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
-    /// The plan's. Operations that are of no work cycle make one of this name.
+    /// The plan's. Operations that are of no machining template make one of this name.
     #[param(Text)]
     name: String,
     /// A file in your technology folder.

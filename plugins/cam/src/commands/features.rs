@@ -114,13 +114,13 @@ struct NewJob {
     /// A margin all round but underneath, or a table with a min and a max.
     #[param(Any, default = 1, unit = "mm")]
     stock: Value,
-    /// Or a body that is the stock.
+    /// A body that is the stock.
     #[param(Body, advanced)]
     blank: Option<Id>,
     /// Bodies that the tool must keep away from.
     #[param(Subjects, range(0.0, 1000.0), advanced)]
     fixtures: Option<Vec<Id>>,
-    /// From the part toward the spindle.
+    /// The direction from the part toward the spindle.
     #[param(Direction, default = "z")]
     axis: DVec3,
     /// The machine's X, on the part.
@@ -272,16 +272,16 @@ fn operation(host: &Host, mut args: Map, may_drill: bool) -> Result<()> {
 #[command(id = MAP, kind = Feature, label = "Map")]
 #[command(preview = false, effect = Downstream, watch = "cam.stale")]
 struct NewMap {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
     /// What it marks: where the tool cannot reach, where it is too short, or a slope.
     #[param(Choice, choices = ["unreachable", "length", "steep", "shallow"], default = "unreachable")]
     kind: String,
-    /// For the first two kinds.
+    /// The tool, for the first two kinds.
     #[param(Any, offers = "cam.tools")]
     tool: Option<Value>,
-    /// Between shallow and steep.
+    /// The slope that parts shallow from steep.
     #[param(Angle, default = 45, range(0.0, 90.0))]
     angle: f64,
 }
@@ -352,10 +352,10 @@ struct TransformPath {
     /// The coordinate that changes its sign about the center.
     #[param(Choice, choices = ["none", "x", "y"], default = "none")]
     mirror: String,
-    /// Of the turn and the mirror.
+    /// The center of the turn and the mirror.
     #[param(Point, default = [0.0; 3])]
     center: DVec3,
-    /// Of the copies. With none, the passes are moved.
+    /// The number of copies. With none, the passes are moved.
     #[param(Integer, default = 0, range(0.0, 1000.0))]
     count: u32,
 }

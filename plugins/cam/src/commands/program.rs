@@ -35,7 +35,7 @@ pub fn register(plugin: &mut Plugin) {
 #[derive(Command, Deserialize)]
 #[command(id = "cam.list", kind = Query, output = Vec<Value>)]
 struct List {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
 }
@@ -61,11 +61,11 @@ fn list(job: &Job) -> Result<Vec<Value>> {
     job.rows().map(describe).collect()
 }
 
-/// Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.
+/// Returns the seconds and the length of the cuts of a setup or an operation, if that is not stale.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.figures", kind = Query, output = Value)]
 struct Figures {
-    /// A job, or one operation.
+    /// A setup, or one operation.
     #[param(Feature)]
     of: Id,
 }
@@ -102,11 +102,11 @@ fn stamp(host: &Host, given: Value) -> Result<i64> {
     ))?)
 }
 
-/// Computes the paths that are stale. Returns what cam.list does.
+/// Computes the paths that are stale. Returns the list of operations.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.compute", label = "Compute", output = Vec<Value>)]
 struct Compute {
-    /// A job, or one operation.
+    /// A setup, or one operation.
     #[param(Feature)]
     of: Id,
     /// Whether paths that are not stale are stored anew too.
@@ -190,7 +190,7 @@ fn read_map(host: &Host, ReadMap { of }: ReadMap) -> Result<Value> {
 #[derive(Command, Deserialize)]
 #[command(id = "cam.holes", kind = Query, output = Value)]
 struct Holes {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
 }
@@ -212,11 +212,11 @@ fn computed(host: &Host, job: Id) -> Result<Job<'_>> {
     Ok(job)
 }
 
-/// Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
+/// Simulates the setup, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.verify", label = "Verify", output = Report)]
 struct Verify {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
 }
@@ -244,11 +244,11 @@ fn posts(host: &Host) -> Result<Vec<String>> {
         .collect())
 }
 
-/// Computes what is stale, verifies the job, and writes its program. Returns the files.
+/// Computes what is stale, verifies the setup, and writes its program. Returns the files.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.post", suggest = "unit.suggest", label = "Post", stamp = "cam.stamp", output = Vec<String>)]
 struct Post {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
     /// The program.
@@ -394,7 +394,7 @@ fn post(host: &Host, given: Post) -> Result<Vec<String>> {
     stamp = "cam.stamp"
 )]
 struct SetupSheet {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
     /// The sheet.

@@ -29,9 +29,9 @@ pub struct Contour {
     #[param(Faces)]
     faces: Option<Value>,
     /// Closed curves to follow.
-    #[param(Geometry)]
+    #[param(Geometry, advanced)]
     curves: Option<Value>,
-    /// Of the curves, or of the part: inside is its openings.
+    /// The side of the curves, or of the part: inside is its openings.
     #[param(Choice, choices = ["outside", "inside"], default = "outside")]
     side: String,
     #[param(like = params::stepdown())]

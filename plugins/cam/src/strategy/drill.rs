@@ -46,7 +46,7 @@ pub struct Drill {
     /// The depth of one; the drill's diameter if left out.
     #[param(like = params::size(), advanced)]
     peck: Option<f64>,
-    /// In seconds, at the bottom of a plain cycle.
+    /// The dwell in seconds, at the bottom of a plain cycle.
     #[param(Number, unit = "s", range(0.0, 600.0), default = 0, advanced)]
     dwell: f64,
     /// How far the drill's full diameter comes out of a through hole.
@@ -56,10 +56,10 @@ pub struct Drill {
     boundary: Option<Value>,
     #[param(like = params::tolerance())]
     tolerance: f64,
-    /// Of its drills. Its other tools have the library's, as these do if it is left out.
+    /// The rate of its drills. Its other tools have the library's, as these do if it is left out.
     #[param(Number, positive, unit = "mm/min")]
     feed: Option<f64>,
-    /// Of its drills. Its other tools have the library's, as these do if it is left out.
+    /// The rate of its drills. Its other tools have the library's, as these do if it is left out.
     #[param(Number, positive, unit = "rpm")]
     rpm: Option<f64>,
     #[param(like = params::cycle())]

@@ -345,8 +345,8 @@ pub struct Pocket {
     /// Flat faces, above which it clears.
     #[param(Faces, only = ["plane"])]
     floor: Option<Value>,
-    /// Or closed curves, within which it clears.
-    #[param(Geometry)]
+    /// Closed curves, within which it clears.
+    #[param(Geometry, advanced)]
     curves: Option<Value>,
     #[param(like = params::pattern(&["offset", "zigzag", "one_way"]))]
     pattern: Pattern,

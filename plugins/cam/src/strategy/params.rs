@@ -90,6 +90,7 @@ pub fn pass_angle() -> ParamSpec {
 
 pub fn pattern(choices: &[&str]) -> ParamSpec {
     ParamSpec::new("pattern", Choice, "How the passes run.")
+        .advanced()
         .choices(choices)
         .or(choices[0])
 }
@@ -138,7 +139,7 @@ pub fn cycle() -> ParamSpec {
 pub struct Bounded {
     #[param(like = boundary())]
     boundary: Option<Value>,
-    /// Or a map, to whose marked areas it keeps.
+    /// A map, to whose marked areas it keeps.
     #[param(Feature, only = [MAP], advanced)]
     map: Option<Id>,
     /// If left out, the center keeps within curves, and the tool touches faces or a map.

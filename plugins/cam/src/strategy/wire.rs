@@ -37,13 +37,13 @@ pub struct Wire {
     /// Walls of the outlines to cut; all if left out.
     #[param(Faces)]
     faces: Option<Value>,
-    /// Or closed curves to cut.
+    /// Closed curves to cut.
     #[param(Geometry)]
     curves: Option<Value>,
     /// Its diameter.
     #[param(Length, range(0.02, 1.0), default = 0.25)]
     wire: f64,
-    /// Between the wire and the wall.
+    /// The gap between the wire and the wall.
     #[param(Length, range(0.0, 0.5), default = 0.02)]
     spark_gap: f64,
     /// How many passes follow the rough cut.
@@ -55,7 +55,7 @@ pub struct Wire {
     /// What holds the piece until the stop cut.
     #[param(Length, range(0.05, 100.0), default = 2, advanced)]
     tab: f64,
-    /// From the start hole to the wall.
+    /// The distance from the start hole to the wall.
     #[param(Length, range(0.1, 100.0), default = 3, advanced)]
     lead: f64,
     /// Relief below the part's top; if negative, above its bottom.
@@ -68,7 +68,7 @@ pub struct Wire {
     allowance: f64,
     #[param(like = params::tolerance())]
     tolerance: f64,
-    /// In mm/min. If left out, the library gives it.
+    /// The feed rate. If left out, the library gives it.
     #[param(Number, positive, unit = "mm/min")]
     feed: Option<f64>,
     #[param(like = params::cycle())]

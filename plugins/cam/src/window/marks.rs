@@ -39,7 +39,7 @@ pub fn facets<'a>(all: impl Iterator<Item = &'a Triangle>, to_part: DAffine3, li
     Mark::triangles(points.into(), corners)
 }
 
-/// Returns the marks of the job or operation that is selected in the tree.
+/// Returns the marks of the setup or operation that is selected in the tree.
 #[derive(Command, Deserialize)]
 #[command(id = "cam.marks", kind = Query, output = Vec<Mark>, internal)]
 struct Marks {}

@@ -174,10 +174,10 @@ struct State {
 #[derive(Command, Deserialize)]
 #[command(id = "cam.play", kind = Tool, label = "Play back", output = Reply)]
 struct Play {
-    /// The job.
+    /// The setup.
     #[param(Feature, only = [JOB])]
     job: Id,
-    /// How many seconds the whole job takes to play.
+    /// How many seconds the whole setup takes to play.
     #[param(Number, range(1.0, 1e5), default = 20)]
     duration: f64,
     #[param(skip)]

@@ -200,7 +200,7 @@ struct ReadPixel {
     /// The image.
     #[param(Feature, only = [IMAGE, MORPH])]
     of: Id,
-    /// In pixels from the left.
+    /// The place, in pixels from the left.
     #[param(Number, default = 0)]
     x: f32,
     /// The same from the top.

@@ -17,7 +17,7 @@ struct Labeling {
     /// What it is filed as.
     #[param(Text, advanced)]
     title: Option<String>,
-    /// Such as 2030-01-31.
+    /// A date, such as 2030-01-31.
     #[param(Text, advanced)]
     date: Option<String>,
     /// What it shows.

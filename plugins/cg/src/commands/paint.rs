@@ -44,10 +44,10 @@ pub fn register(plugin: &mut Plugin) {
 /// What an image starts as.
 #[derive(Params, Serialize, Deserialize)]
 pub(super) struct Ground {
-    /// In pixels. For an image from a file, it crops that or adds a margin.
+    /// The size, in pixels. For an image from a file, it crops that or adds a margin.
     #[param(Integer, range(1.0, LONGEST_SIDE as f64))]
     width: Option<u32>,
-    /// In pixels. For an image from a file, it crops that or adds a margin.
+    /// The size, in pixels. For an image from a file, it crops that or adds a margin.
     #[param(Integer, range(1.0, LONGEST_SIDE as f64))]
     height: Option<u32>,
     /// What lies under it; it is clear if left out.
@@ -82,10 +82,10 @@ struct MorphImages {
     /// How far it has come, from 0 to 1.
     #[param(Number, range(0.0, 1.0), default = 0.5)]
     amount: f64,
-    /// Of the grid's patches.
+    /// The number of the grid's patches.
     #[param(Integer, range(1.0, 16.0), default = 4)]
     columns: u32,
-    /// Of the grid's patches.
+    /// The number of the grid's patches.
     #[param(Integer, range(1.0, 16.0), default = 4)]
     rows: u32,
     /// The control points on the first image, row by row, as pairs from 0 to 1; even if left out.
@@ -108,13 +108,13 @@ struct Transform {
     #[param(Number, range(1e-3, 1e3), default = 1)]
     scale: f64,
     /// How many times wider again.
-    #[param(Number, range(1e-3, 1e3), default = 1)]
+    #[param(Number, range(1e-3, 1e3), default = 1, advanced)]
     stretch: f64,
     /// Swaps left and right, or top and bottom.
-    #[param(Choice, choices = ["none", "horizontal", "vertical"], default = "none")]
+    #[param(Choice, choices = ["none", "horizontal", "vertical"], default = "none", advanced)]
     mirror: String,
     /// To warp it, where its corners go: four pairs, clockwise from the top left.
-    #[param(Any)]
+    #[param(Any, advanced)]
     corners: Option<Value>,
 }
 
@@ -171,7 +171,7 @@ struct AdjustTones {
     /// The image.
     #[param(Feature, only = [IMAGE, MORPH])]
     of: Id,
-    /// Above 1 it grows.
+    /// The contrast, which grows above 1.
     #[param(Number, default = 1, range(0.0, 100.0))]
     contrast: f64,
     /// What is added to every value.
@@ -199,7 +199,7 @@ struct ApplyFilter {
     /// Removes noise, brings out edges, or softens.
     #[param(Choice, choices = &FILTERS, default = FILTERS[0])]
     kind: String,
-    /// In pixels.
+    /// The size, in pixels.
     #[param(Number, default = 1, range(0.2, 100.0))]
     radius: f64,
     /// How strongly.
@@ -244,13 +244,13 @@ struct DrawShape {
 
 #[derive(Params, Serialize, Deserialize)]
 pub struct Pen {
-    /// Such as #c04020, or with an opacity, #c0402080.
+    /// A color such as #c04020, or with an opacity, #c0402080.
     #[param(Text, default = "#202020")]
     color: String,
     /// The color inside it.
     #[param(Text)]
     fill: Option<String>,
-    /// In pixels.
+    /// The size, in pixels.
     #[param(Number, default = 3, range(0.1, 1e4))]
     width: f64,
     /// The pen's shape.
@@ -272,16 +272,16 @@ struct DrawText {
     /// What it says.
     #[param(Text)]
     text: String,
-    /// In pixels from the left.
+    /// The place, in pixels from the left.
     #[param(Number, default = 20)]
     x: f64,
-    /// Of its baseline, from the top.
+    /// The place of its baseline, from the top.
     #[param(Number, default = 50)]
     y: f64,
-    /// In pixels.
+    /// The size, in pixels.
     #[param(Number, default = 32, range(1.0, 1e4))]
     size: f64,
-    /// Such as #c04020, or with an opacity, #c0402080.
+    /// A color such as #c04020, or with an opacity, #c0402080.
     #[param(Text, default = "#202020")]
     color: String,
     /// Anticlockwise.

@@ -77,13 +77,13 @@ pub struct Quality {
         advanced
     )]
     pub samples: u32,
-    /// In stops; each one doubles the light.
+    /// The exposure in stops; each one doubles the light.
     #[param(Number, range(-20.0, 20.0), default = 0)]
     exposure: f32,
     /// Whether noise is filtered out, and rare bright specks are capped.
     #[param(Boolean, default = true, advanced)]
     pub denoise: bool,
-    /// In ray tracing, that of materials that have none of their own.
+    /// In ray tracing, the shading of materials that have none of their own.
     #[param(Choice, choices = &SHADINGS, default = SHADINGS[0], when("method", "ray"), choice_label("cook_torrance", "Cook–Torrance"))]
     shading: Shading,
     /// In ray tracing, the light that is taken to be everywhere.

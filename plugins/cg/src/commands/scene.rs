@@ -74,7 +74,7 @@ struct Appearance {
     /// A solid texture.
     #[param(Choice, choices = &PATTERNS)]
     pattern: Option<String>,
-    /// Of the pattern's marks, in place of a shade.
+    /// The color of the pattern's marks, in place of a shade.
     #[param(Any, advanced)]
     pattern_color: Option<Value>,
     /// How much darker the marks are. If left out, 0.7, or with a bump, 0.
@@ -86,7 +86,7 @@ struct Appearance {
     /// An image whose light parts stand out.
     #[param(Feature, only = [IMAGE, MORPH], advanced)]
     bump_map: Option<Id>,
-    /// Of the pattern, or the width of the images.
+    /// The size of the pattern, or the width of the images.
     #[param(Length, positive, advanced)]
     size: Option<f64>,
     /// How high the pattern or the bump map stands.
@@ -125,13 +125,13 @@ struct Light {
     #[param(Choice, choices = &KINDS, default = KINDS[0])]
     kind: String,
     /// Where a point or area light is.
-    #[param(Point)]
+    #[param(Point, when("kind", ["point", "area"]))]
     at: Option<DVec3>,
-    /// Or the direction toward it, with which it keeps its place as the model changes.
+    /// The direction toward it, with which it keeps its place as the model changes.
     #[param(Direction)]
     from: Option<DVec3>,
     /// What it shines on; the model's middle if left out.
-    #[param(Point)]
+    #[param(Point, advanced)]
     target: Option<DVec3>,
     /// White if left out.
     #[param(Any)]
@@ -143,13 +143,13 @@ struct Light {
     #[param(Length, positive)]
     size: Option<f64>,
     /// The same for a directional one.
-    #[param(Angle, range(0.0, 90.0))]
+    #[param(Angle, range(0.0, 90.0), advanced)]
     spread: Option<f64>,
     /// A sky's panorama, by longitude and latitude.
-    #[param(Feature, only = [IMAGE, MORPH])]
+    #[param(Feature, only = [IMAGE, MORPH], when("kind", "sky"))]
     image: Option<Id>,
-    /// Of that panorama, about Z.
-    #[param(Angle)]
+    /// The angle of that panorama, about Z.
+    #[param(Angle, when("kind", "sky"))]
     turn: Option<f64>,
 }
 
@@ -165,10 +165,10 @@ fn light(host: &Host, mut light: Light) -> Result<()> {
 #[command(id = CAMERA, kind = Feature, label = "Camera")]
 #[command(preview = false, effect = Downstream, watch = "image.stale")]
 struct Camera {
-    /// Toward the eye. It stands back as far as frames the model.
+    /// The direction toward the eye. It stands back as far as frames the model.
     #[param(Direction)]
     from: Option<DVec3>,
-    /// Or where it stands.
+    /// Where it stands, in place of a direction.
     #[param(Point)]
     eye: Option<DVec3>,
     /// What it looks at; the model if left out.
@@ -209,10 +209,10 @@ struct Studio {
     /// Whether the model casts a shadow on a floor. If left out, it does unless there is a sky.
     #[param(Boolean)]
     ground: Option<bool>,
-    /// Of the backdrop.
+    /// The color of the backdrop.
     #[param(Any)]
     color: Option<Value>,
-    /// Or an image for that.
+    /// An image for the backdrop.
     #[param(Feature, only = [IMAGE, MORPH])]
     background: Option<Id>,
 }

@@ -12,6 +12,11 @@ use crate::trace::{Hit, NONE, Query};
 
 /// The floor's, as other surfaces see it.
 pub const GROUND: Vec3A = Vec3A::splat(0.8);
+
+/// It darkens away from the model, whose radius is 1. An endless white floor would leave metal nothing to mirror.
+fn studio_floor(place: Vec3A) -> Vec3A {
+    GROUND * (1.0 - 0.75 * ((place.truncate().length() - 0.7) / 1.1).clamp(0.0, 1.0))
+}
 /// Paths that carry little may end after so many bounces.
 const SURE_BOUNCES: u32 = 1;
 
@@ -253,10 +258,15 @@ impl<'a> Tracer<'a> {
             }
             if !is_clear {
                 let on_ground = || {
+                    let place = path.origin + path.direction * hit.distance;
+                    let color = if scene.is_studio {
+                        studio_floor(place)
+                    } else {
+                        GROUND
+                    };
                     (
-                        Bsdf::matte(Vec3A::Z, GROUND),
-                        (path.origin + path.direction * hit.distance)
-                            .with_z(scene.ground.unwrap_or(0.0) + CLEARANCE),
+                        Bsdf::matte(Vec3A::Z, color),
+                        place.with_z(scene.ground.unwrap_or(0.0) + CLEARANCE),
                     )
                 };
                 let (bsdf, from) = surface

@@ -310,10 +310,10 @@ struct SetCell {
     /// A table.
     #[param(Element)]
     of: Id,
-    /// From 1 at the top left.
+    /// Its number, from 1 at the top left.
     #[param(Integer, range(1.0, 1000.0))]
     row: usize,
-    /// From 1 at the top left.
+    /// Its number, from 1 at the top left.
     #[param(Integer, range(1.0, 1000.0))]
     column: usize,
     /// A text or a number.

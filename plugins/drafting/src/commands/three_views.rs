@@ -28,7 +28,7 @@ struct ThreeViews {
     /// Features, bodies or objects; the sheet's own object if left out.
     #[param(Subjects)]
     of: Option<Vec<Id>>,
-    /// Such as 2 or 1/5.
+    /// The scale, such as 2 or 1/5.
     #[param(Number, range(1e-4, 1e4), as_written)]
     scale: Option<Value>,
     /// Whether an isometric view fills the fourth corner.

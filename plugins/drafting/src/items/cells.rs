@@ -29,17 +29,17 @@ fn border() -> ParamSpec {
 
 #[derive(Params, Serialize, Deserialize)]
 pub struct CellFormat {
-    /// Of its column; 0 follows the texts.
+    /// The width of its column; 0 follows the texts.
     #[param(like = size())]
     width: Option<Value>,
-    /// Of its row; 0 follows the texts.
+    /// The height of its row; 0 follows the texts.
     #[param(like = size())]
     height: Option<Value>,
     #[param(like = span())]
     rows: Option<Value>,
     #[param(like = span())]
     columns: Option<Value>,
-    /// Of its text.
+    /// The alignment of its text.
     #[param(Choice, choices = &ALIGNMENTS, as_written)]
     align: Option<Value>,
     /// The height of its text.

@@ -22,7 +22,7 @@ fn points() -> ParamSpec {
 }
 
 fn pen() -> ParamSpec {
-    ParamSpec::new("type", ParamType::Choice, "Of line.")
+    ParamSpec::new("type", ParamType::Choice, "The line type.")
         .choices(&PENS[..5])
         .or(PENS[0])
 }
@@ -140,7 +140,7 @@ pub struct Circle {
     /// Its center.
     #[param(Lengths)]
     at: DVec2,
-    /// On the paper.
+    /// The radius on the paper.
     #[param(Length, range(0.01, 5000.0))]
     radius: f64,
     #[param(like = pen())]
@@ -173,13 +173,13 @@ pub struct HatchedArea {
     place: Free,
     #[param(like = points())]
     points: Vec<DVec2>,
-    /// One of the standard's, or from drawing.pattern.
+    /// One of the standard's hatch patterns, or one that was added.
     #[param(Text, default = "general")]
     pattern: String,
     /// Counterclockwise on the paper.
     #[param(Angle, default = 0)]
     angle: f64,
-    /// Such as 2 or 1/5.
+    /// The scale, such as 2 or 1/5.
     #[param(Number, range(0.1, 100.0), default = 1)]
     scale: f64,
 }
@@ -277,7 +277,7 @@ pub struct PartsList {
     /// Its upper left corner, unless it stands on the title block.
     #[param(Lengths)]
     at: Option<DVec2>,
-    /// Of item, name, quantity and attributes, with commas between.
+    /// The columns: item, name, quantity and attributes, with commas between.
     #[param(Text)]
     columns: Option<String>,
 }

@@ -45,7 +45,7 @@ pub struct Wording {
     /// Those of the standard if left out.
     #[param(Integer, range(0.0, 6.0))]
     decimals: Option<usize>,
-    /// That of the standard if left out.
+    /// The terminator; the standard's if left out.
     #[param(Choice, choices = &TERMINATORS)]
     pub terminator: Option<Terminator>,
 }

@@ -58,16 +58,16 @@ pub struct Note {
     #[param(flatten)]
     #[serde(flatten)]
     place: WithLeaders,
-    /// In any script, on any number of lines.
+    /// The words, in any language and on any number of lines.
     #[param(Text)]
     text: String,
-    /// That of the standard if left out.
+    /// The terminator; the standard's if left out.
     #[param(Length, range(0.5, 200.0))]
     height: Option<f64>,
     /// Counterclockwise on the paper.
     #[param(Angle, default = 0)]
     angle: f64,
-    /// Of its text.
+    /// The alignment of its text.
     #[param(Choice, choices = &ALIGNMENTS, default = ALIGNMENTS[0])]
     align: String,
     /// Whether it has a box around it.
@@ -174,7 +174,7 @@ pub struct ControlFrame {
     /// The material condition.
     #[param(Choice, choices = ["none", "maximum", "least"], default = "none")]
     modifier: String,
-    /// Such as A B(M) C.
+    /// The datums, such as A B(M) C.
     #[param(Text, optional)]
     datums: String,
 }
@@ -267,10 +267,10 @@ pub struct SurfaceTexture {
     /// Whether material is taken off.
     #[param(Choice, choices = ["removal", "any", "no_removal"], default = "removal")]
     process: String,
-    /// Such as ground.
+    /// The process, such as ground.
     #[param(Text, optional)]
     method: String,
-    /// Such as =, X, M, C or R.
+    /// The lay, such as =, X, M, C or R.
     #[param(Text, optional)]
     lay: String,
 }
@@ -357,7 +357,7 @@ pub struct Weld {
     /// Its form.
     #[param(Choice, choices = &WELDS.map(|(name, _)| name), default = WELDS[0].0)]
     kind: String,
-    /// Of the joint.
+    /// The side of the joint.
     #[param(Choice, choices = ["arrow", "other", "both"], default = "arrow")]
     side: String,
     /// Goes before the symbol.

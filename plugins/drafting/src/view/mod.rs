@@ -121,7 +121,7 @@ pub struct Options {
     /// The front view looks along y, and the top view down z.
     #[param(Choice, choices = &SIDES.map(|(name, _)| name), default = SIDES[0].0)]
     from: String,
-    /// Or any direction, toward the eye.
+    /// Any direction, toward the eye.
     #[param(Direction)]
     direction: Option<DVec3>,
     /// Counterclockwise on the paper.
@@ -129,25 +129,25 @@ pub struct Options {
     turn: f64,
     #[param(like = anchors(), optional)]
     on: Vec<Anchor>,
-    /// Or a place on the paper, which stays where it is in the model.
+    /// A place on the paper, which stays where it is in the model.
     #[param(Lengths)]
     through: Option<DVec2>,
-    /// That of the cutting line, unless it is level or upright.
+    /// The angle of the cutting line, unless it is horizontal or vertical.
     #[param(Angle)]
     angle: Option<f64>,
-    /// For all parts, in place of their attribute hatch.
+    /// The hatch pattern for all parts, in place of their attribute hatch.
     #[param(Text)]
     pattern: Option<String>,
     /// Parts or bodies that are left whole, such as shafts and bolts.
     #[param(Subjects, optional)]
     uncut: Vec<Id>,
-    /// Of its circle, in the model.
+    /// The radius of its circle, in the model.
     #[param(Length, positive, default = 10)]
     radius: f64,
     /// Where its middle goes, in millimeters from the lower left corner.
     #[param(Lengths)]
     at: DVec2,
-    /// Such as 2 or 1/5.
+    /// The scale, such as 2 or 1/5.
     #[param(Number, range(1e-4, 1e4))]
     scale: Option<f64>,
     /// Whether hidden lines are drawn.

@@ -30,13 +30,13 @@ struct Stroke {
 
 #[derive(Clone, Copy, Default, PartialEq, Params, Serialize, Deserialize)]
 struct Typed {
-    /// Of its normal, from x about z.
+    /// The angle of its normal, from x about z.
     #[param(Angle)]
     azimuth: Option<f64>,
-    /// Of its normal, toward z.
+    /// The angle of its normal, toward z.
     #[param(Angle, range(-90.0, 90.0))]
     elevation: Option<f64>,
-    /// From the origin, along its normal.
+    /// The distance from the origin, along its normal.
     #[param(Length)]
     offset: Option<f64>,
 }

@@ -19,7 +19,7 @@ struct Cut {
     /// A point on the plane.
     #[param(Point)]
     at: DVec3,
-    /// Toward the side that goes.
+    /// The normal, toward the side that goes.
     #[param(Direction, default = "z")]
     normal: DVec3,
 }

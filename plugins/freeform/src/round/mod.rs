@@ -34,7 +34,7 @@ struct Round {
     /// The radius.
     #[param(Length, positive, default = 2)]
     radius: f64,
-    /// In its place, one for each edge, or one for each end of each.
+    /// In place of one radius, one for each edge, or one for each end of each.
     #[param(Lengths)]
     radii: Option<Vec<f64>>,
     /// An edge's first radius is at the end that is nearer this.

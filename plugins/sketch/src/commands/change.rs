@@ -19,7 +19,7 @@ struct Set {
     /// Curves or dimensions.
     #[param(Any)]
     of: Value,
-    /// Of a dimension. With width = 40, it is also named.
+    /// The value of a dimension. With width = 40, it is also named.
     #[param(Expression)]
     value: Option<String>,
     /// A dimension that has one is a parameter.

@@ -207,7 +207,7 @@ struct Chamfer {
     /// Points where two curves end.
     #[param(Any)]
     at: Value,
-    /// Along each line. It becomes one dimension for all of them.
+    /// The distance along each line. It becomes one dimension for all of them.
     #[param(Expression)]
     distance: String,
 }

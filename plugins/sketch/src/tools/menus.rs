@@ -89,13 +89,10 @@ pub fn register(plugin: &mut Plugin) {
             args! { name: name, label: label, commands: Value::from(commands), within: "sketch.new", menu: if label == "Dimensions" { "Sketch".into() } else { format!("Sketch/{label}") } },
         );
     };
-    groups
-        .into_iter()
-        .for_each(|(label, commands)| toolbar(label, commands));
-    toolbar(
-        "Dimensions",
-        ids(&["dimension", "complete", "step_through"]),
-    );
+    let [draw, modify, constrain] = groups;
+    for (label, commands) in [draw, ("Dimensions", ids(&["dimension"])), modify, constrain] {
+        toolbar(label, commands);
+    }
     KEYS.into_iter().for_each(|(keys, verb)| {
         plugin.declare(
             "ui.shortcut",

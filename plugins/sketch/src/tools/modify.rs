@@ -47,7 +47,7 @@ pub fn register(plugin: &mut Plugin) {
 
 /// Rounds the corners that are clicked.
 #[derive(Command, Deserialize)]
-#[command(id = "sketch.use_fillet", kind = Tool, label = "Round", output = Reply)]
+#[command(id = "sketch.use_fillet", kind = Tool, label = "Fillet", output = Reply)]
 struct FilletTool {
     #[param(flatten)]
     #[serde(flatten)]
@@ -64,7 +64,7 @@ struct ChamferTool {
     #[param(flatten)]
     #[serde(flatten)]
     input: Input,
-    /// Along each line.
+    /// The distance along each line.
     #[param(Expression, default = 5, unit = "mm")]
     distance: Value,
 }

@@ -1,6 +1,6 @@
 //! Sizes that are typed while drawing, and lengths in the workspace's unit.
 
-use keryx_sdk::tool::{EventType, Field};
+use keryx_sdk::tool::{EventType, Field, Sight};
 use keryx_sdk::{Host, Result, Value, args, ensure};
 
 use super::Tool;
@@ -66,6 +66,27 @@ impl Tool {
             ensure!(size > 0.0, "dimensions: each must be greater than 0");
             sizes.push(size);
             self.dimensions.push(written);
+        }
+        // What is typed may not fit the view.
+        let reach = sizes.iter().copied().fold(0.0, f64::max) * 0.7;
+        if let Some(start) = self
+            .state
+            .spots
+            .first()
+            .filter(|_| reach > 0.5 * self.event.size.min_element() * self.pixel)
+        {
+            let (plane, drawn) = (
+                self.open.outcome.plane,
+                self.sketch().points().map(|(_, at)| at),
+            );
+            let including = drawn
+                .chain([start.at - reach, start.at + reach])
+                .map(|at| plane.to_space(at))
+                .collect();
+            self.reply.look = Some(Sight {
+                from: -self.event.direction,
+                including,
+            });
         }
         Ok(sizes)
     }

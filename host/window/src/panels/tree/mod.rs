@@ -4,9 +4,10 @@ mod dragging;
 mod nesting;
 mod rows;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use eframe::egui::{self, Key, Ui};
+use keryx_protocol::messages::BodyRow;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::{Id, args};
 
@@ -53,6 +54,30 @@ pub struct Tree {
     /// The row that the cursor is on.
     pub pointed_at: Option<Id>,
     pub pointed_plane: Option<Target>,
+}
+
+/// A sketch is hidden and shown by its own row.
+fn listed_bodies(mirror: &Mirror) -> impl Iterator<Item = &BodyRow> {
+    let has_editor = |command: &String| {
+        mirror
+            .spec(command)
+            .is_some_and(|spec| spec.editor.is_some())
+    };
+    let mut editors: HashMap<&String, bool> = HashMap::new();
+    let features = mirror.outline.features.iter();
+    let sketches: HashSet<Id> = features
+        .filter(|row| {
+            *editors
+                .entry(&row.command)
+                .or_insert_with(|| has_editor(&row.command))
+        })
+        .filter_map(|row| row.body)
+        .collect();
+    mirror
+        .outline
+        .bodies
+        .iter()
+        .filter(move |row| !row.used && !sketches.contains(&row.id))
 }
 
 impl Tree {
@@ -262,10 +287,7 @@ impl Tree {
         if !mirror.outline.features.is_empty() {
             chosen = self.gaps.end(ui).or(chosen);
         }
-        let (name, count) = (
-            tr("Bodies"),
-            mirror.outline.bodies.iter().filter(|row| !row.used).count(),
-        );
+        let (name, count) = (tr("Bodies"), listed_bodies(mirror).count());
         if has_bodies && count > 0 {
             let aside = count.to_string();
             let row = Row {
@@ -285,8 +307,7 @@ impl Tree {
     }
 
     pub fn bodies(&mut self, ui: &mut Ui, mirror: &Mirror, depth: usize) -> Option<Intent> {
-        let live = mirror.outline.bodies.iter().filter(|row| !row.used);
-        live.fold(None, |chosen, row| {
+        listed_bodies(mirror).fold(None, |chosen, row| {
             rows::body(ui, mirror, row, depth).or(chosen)
         })
     }

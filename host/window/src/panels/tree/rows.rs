@@ -262,22 +262,41 @@ impl Tree {
             struck: status == "suppressed",
             ..Row::new(&text)
         };
-        let row = row.show(ui, mirror);
+        let mut row = row.show(ui, mirror);
         if let Some((ink, reason)) = ink.zip(feature.reason.as_ref()) {
             mirror
                 .icons
                 .paint(ui, "window.warning", row::end_of(row.rect), ink, 1.0);
             let reason = words::message(mirror, mirror.spec(&feature.command), reason);
-            let note = egui::Label::new(egui::RichText::new(reason).small().color(ink)).wrap();
-            let margin = egui::Margin {
-                left: 28 + 12 * depth.min(6) as i8,
-                right: 4,
-                top: 0,
-                bottom: 4,
-            };
-            egui::Frame::NONE
-                .inner_margin(margin)
-                .show(ui, |ui| ui.add(note));
+            if status == "stale" {
+                row = row.on_hover_text(reason);
+            } else {
+                let note = egui::Label::new(egui::RichText::new(reason).small().color(ink)).wrap();
+                let margin = egui::Margin {
+                    left: 28 + 12 * depth.min(6) as i8,
+                    right: 4,
+                    top: 0,
+                    bottom: 4,
+                };
+                egui::Frame::NONE
+                    .inner_margin(margin)
+                    .show(ui, |ui| ui.add(note));
+            }
+        }
+        let is_sketch =
+            ink.is_none() && ui.is_rect_visible(row.rect) && mirror.editor_of(id).is_some();
+        let sketch = is_sketch
+            .then(|| {
+                mirror
+                    .outline
+                    .bodies
+                    .iter()
+                    .find(|body| Some(body.id) == feature.body && !body.used)
+            })
+            .flatten();
+        if let Some(switched) = sketch.and_then(|body| eye(ui, mirror, &row, body.id, body.hidden))
+        {
+            return Some(switched);
         }
         if !row.contains_pointer()
             && !row.dragged()
