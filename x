@@ -8,8 +8,8 @@ Usage: ./x COMMAND
 
   run [ARG...]   Build and run keryx. With no arguments, open a sample product.
   test [NAME]    Run all tests and linters, or only the tests that match NAME.
-  bench [NAME]   Time Keryx against its peers: history, product, calls, display, sketch, modeling, blends, exchange,
-                 direct, drawing, machining, analysis, rendering, freeform, or all.
+  bench [NAME]   Time Keryx against its peers: history, product, calls, display, handles, sketch, modeling, blends,
+                 exchange, direct, drawing, machining, analysis, rendering, freeform, or all.
   package        Build a .deb and a tarball in target/packages.
   docs           Write the command reference, the Lua type stubs, the English catalog and a new API level's dump.
   setup          Only install what the build needs.

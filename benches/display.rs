@@ -38,16 +38,16 @@ fn keryx(folder: &Path) -> Command {
 }
 
 /// An engine in its own process with its journal on, as the window has it.
-struct Client {
+pub struct Client {
     stream: BufReader<UnixStream>,
-    scene: Scene,
+    pub scene: Scene,
+    pub preview: Option<Scene>,
     _engine: Running,
     _journal: tempfile::TempDir,
 }
 
 impl Client {
-    /// An assembly of `parts` different blocks, with `places` placements in all.
-    fn with_blocks(folder: &Path, parts: usize, places: usize) -> Self {
+    pub fn new(folder: &Path) -> Self {
         let ((ours, theirs), journal) = (
             UnixStream::pair().unwrap(),
             tempfile::tempdir_in(folder).unwrap(),
@@ -61,10 +61,17 @@ impl Client {
         let mut client = Self {
             stream: BufReader::new(ours),
             scene: Scene::default(),
+            preview: None,
             _engine: Running(engine),
             _journal: journal,
         };
         client.listen();
+        client
+    }
+
+    /// An assembly of `parts` different blocks, with `places` placements in all.
+    fn with_blocks(folder: &Path, parts: usize, places: usize) -> Self {
+        let mut client = Self::new(folder);
         let (script, row) = (folder.join("blocks.lua"), places.isqrt());
         let source = format!(
             "local parts = {{}}
@@ -83,23 +90,24 @@ impl Client {
         client
     }
 
-    fn call(&mut self, command: &str, args: Value) {
-        send(
-            self.stream.get_mut(),
-            &Request::Call {
-                command: command.into(),
-                args,
-            },
-        )
-        .unwrap();
-        self.listen();
+    pub fn call(&mut self, command: &str, args: Value) -> Value {
+        self.ask(&Request::Call {
+            command: command.into(),
+            args,
+        })
     }
 
-    fn listen(&mut self) {
+    pub fn ask(&mut self, request: &Request) -> Value {
+        send(self.stream.get_mut(), request).unwrap();
+        self.listen()
+    }
+
+    fn listen(&mut self) -> Value {
         loop {
             match receive(&mut self.stream).unwrap() {
                 Event::Scene(batch) => self.scene.apply(batch),
-                Event::Done(result) => return drop(result.unwrap()),
+                Event::Preview(batch) => self.preview.insert(self.scene.clone()).apply(batch),
+                Event::Done(result) => return result.unwrap(),
                 _ => {}
             }
         }

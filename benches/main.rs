@@ -9,6 +9,7 @@ mod drawing;
 mod exchange;
 mod filleted_part;
 mod freeform;
+mod handles;
 mod machining;
 mod modeling;
 mod product;
@@ -262,6 +263,7 @@ fn main() {
         ("product", product::run),
         ("calls", calls::run),
         ("display", display::run),
+        ("handles", handles::run),
         ("sketch", sketch::run),
         ("modeling", modeling::run),
         ("blends", blends::run),

@@ -98,7 +98,7 @@ cad.command{
   params = {
     { name = "target", type = "body", help = "A surface body or a solid." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
-    { name = "normal", type = "direction", only = { "plane" }, default = "z", help = "The normal of the plane." },
+    { name = "normal", label = "Plane", type = "direction", default = "z", help = "The normal of the plane." },
     { name = "datum", type = "feature", optional = true, help = "A datum to use instead." },
     { name = "tool", type = "body", optional = true, help = "A surface body or a solid to use instead." },
     { name = "apart", type = "boolean", default = false, help = "Whether what is behind becomes a body of its own." },

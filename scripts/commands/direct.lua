@@ -70,10 +70,11 @@ cad.command{
   help = "Changes the diameter, the depth or the place of round holes.",
   params = {
     faces("One face of each hole."),
-    { name = "diameter", type = "length", optional = true, positive = true, help = "The new diameter of the bore." },
+    { name = "diameter", type = "length", optional = true, positive = true,
+      help = "The new diameter of the bore, or of the counterbore whose wall is picked." },
     { name = "depth", type = "length", optional = true, positive = true, help = "The new depth from the entry face." },
     { name = "through", type = "boolean", default = false, help = "Whether a blind hole is to go through all." },
-    { name = "to", type = "point", optional = true, help = "A point that its axis is moved to." },
+    { name = "to", label = "Move to", type = "point", optional = true, help = "A point that its axis is moved to." },
   },
   ---@param p { faces: keryx.Reference[], diameter: number?, depth: number?, through: boolean, to: number[]? }
   run = function(p)

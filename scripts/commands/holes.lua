@@ -92,14 +92,11 @@ end
 local COLUMNS = { close = 1, normal = 2, loose = 3, counterbore = 4, head_depth = 5, countersink = 6 }
 
 ---A size from the table of screws, in millimeters.
----@param designation keryx.Designation?
+---@param designation keryx.Designation
 ---@param column string
 ---@param param string The parameter that would give it instead.
 ---@return number
 local function tabled(designation, column, param)
-  if not designation then
-    error(("either screw or %s must be given"):format(param))
-  end
   for _, family in pairs(SCREWS) do
     local row = family.rows[designation.size]
     local listed = row and rawget(row, COLUMNS[column])
@@ -108,6 +105,19 @@ local function tabled(designation, column, param)
     end
   end
   error(("screw: the tables have no such hole for %s; give %s"):format(designation.size, param))
+end
+
+---The size of a seat: the screw's, or with no screw, one in proportion to the hole.
+---@param p table
+---@param screw keryx.Designation?
+---@return number diameter
+---@return number? depth Of a counterbore.
+local function seat_sizes(p, screw)
+  if p.kind == "countersink" then
+    return p.head_diameter or screw and tabled(screw, "countersink", "head_diameter") or 2 * p.diameter
+  end
+  return p.head_diameter or screw and tabled(screw, "counterbore", "head_diameter") or 1.75 * p.diameter,
+    p.head_depth or screw and tabled(screw, "head_depth", "head_depth") or p.diameter / 2
 end
 
 ---@param p table
@@ -123,16 +133,11 @@ local function any_hole(p, args)
     args.diameter = tabled(screw, p.fit, "diameter")
   end
   if p.kind == "counterbore" then
-    args.steps = { {
-      diameter = p.head_diameter or tabled(screw, "counterbore", "head_diameter"),
-      depth = p.head_depth or tabled(screw, "head_depth", "head_depth"),
-    } }
+    local width, depth = seat_sizes(p, screw)
+    args.steps = { { diameter = width, depth = depth } }
   elseif p.kind == "countersink" then
     local family = screw and SCREWS.unified.rows[screw.size] and SCREWS.unified or SCREWS.metric
-    args.countersink = {
-      diameter = p.head_diameter or tabled(screw, "countersink", "head_diameter"),
-      angle = p.head_angle or family.countersink_angle,
-    }
+    args.countersink = { diameter = seat_sizes(p, screw), angle = p.head_angle or family.countersink_angle }
   end
   local has_unused_head = p.head_depth and not args.steps or p.head_angle and not args.countersink
   if has_unused_head or p.head_diameter and not (args.steps or args.countersink) then
@@ -164,31 +169,31 @@ hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diamete
       help = "The clearance around the screw; or tapped, for a thread below a seat." },
     { name = "head_diameter", type = "length", group = "Seat", optional = true, positive = true,
       when = { kind = { "counterbore", "countersink" } },
-      help = "The seat's diameter; the screw's if left out." },
+      help = "The seat's diameter; the screw's, or one in proportion, if left out." },
     { name = "head_depth", type = "length", group = "Seat", optional = true, positive = true,
       when = { kind = "counterbore" },
-      help = "The counterbore's depth; the screw's if left out." },
+      help = "The counterbore's depth; the screw's, or one in proportion, if left out." },
     { name = "head_angle", type = "angle", group = "Seat", optional = true, when = { kind = "countersink" },
       help = "The countersink's whole angle; the screw's if left out." },
     only_when(thread_depth, TAPPED),
     only_when(threads.modeled, TAPPED),
-    { name = "edges", type = "edges", only = { "line" }, max = 2, optional = true, advanced = true,
+    { name = "edges", label = "From edges", type = "edges", only = { "line" }, max = 2, optional = true,
       help = "One or two straight edges that it is measured from, on its face." },
-    { name = "distances", type = "lengths", optional = true, when = { edges = true },
+    { name = "distances", type = "lengths", placeholder = "None", optional = true, when = { edges = true },
       help = "Its distance from each of those edges." },
   })
 
 cad.command{
-  id = "dialog.hole_seat", kind = "query", internal = true, help = "Returns the sizes that a hole's screw gives it.",
+  id = "dialog.hole_seat", kind = "query", internal = true, help = "Returns the sizes that a hole begins with.",
   params = { { name = "args", type = "any", help = "Those of the dialog." } },
   ---@param p { args: table }
   run = function(p)
     local given, sizes = p.args, {}
-    if given.screw and given.kind ~= "simple" and given.kind ~= "tapped" then
-      local screw = threads.parsed(given.screw, "screw")
-      sizes.head_diameter = tabled(screw, given.kind, "head_diameter")
-      sizes.head_depth = given.kind == "counterbore" and tabled(screw, "head_depth", "head_depth") or nil
+    if (given.screw or given.diameter) and (given.kind == "counterbore" or given.kind == "countersink") then
+      local screw = given.screw and threads.parsed(given.screw, "screw") or nil
+      sizes.head_diameter, sizes.head_depth = seat_sizes({ kind = given.kind, diameter = given.diameter }, screw)
     end
+    sizes.distances = given.edges and given.at and seating.distances(given.at, given.edges) or nil
     return sizes
   end,
 }

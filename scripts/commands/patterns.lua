@@ -180,7 +180,7 @@ cad.command{
   params = {
     features,
     target,
-    { name = "normal", type = "direction", only = { "plane" }, default = "x", help = "The normal of the plane." },
+    { name = "normal", label = "Plane", type = "direction", default = "x", help = "The normal of the plane." },
     { name = "at", type = "point", default = { 0, 0, 0 }, follows = "normal", help = "A point on the plane." },
     { name = "datum", type = "feature", optional = true, advanced = true, help = "A datum to use instead." },
     rerun,

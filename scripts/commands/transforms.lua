@@ -45,7 +45,7 @@ transform("rotate", "Turns a body about an axis.", {
 end)
 
 transform("mirror", "Mirrors a body in a plane.", {
-  { name = "normal", type = "direction", only = { "plane" }, default = "x", help = "The normal of the plane." },
+  { name = "normal", label = "Plane", type = "direction", default = "x", help = "The normal of the plane." },
   at("A point on the plane.", "normal"),
   datum,
 }, function(p)

@@ -42,10 +42,26 @@ local function measured_from(face, near, edges, distances)
   return point
 end
 
+---How far a point is from each of some straight edges, across them.
+---@param at number[]
+---@param edges keryx.Reference[]
+---@return number[]
+function seating.distances(at, edges)
+  local distances = {}
+  for i, edge in ipairs(edges) do
+    local line = cad.measure.edge{ edge = edge }
+    distances[i] = (cad.vector(at) - line.centroid):cross(line.direction):length()
+  end
+  return distances
+end
+
 ---@param p table
 ---@return keryx.Seat
 function seating.seat(p)
   local face = p.face and p.face[1]
+  if p.edges and p.at and p.target and not face then
+    face = cad.select.faces{ of = p.target, near = p.at }[1]
+  end
   if (p.edges or p.distances) and not (face and p.edges and p.distances) then
     error("edges, distances and face go together")
   end

@@ -44,7 +44,18 @@ end)
 
 query("dialog.hole_sizes", "Returns the sizes that a hole has now.", function(p)
   local hole = around(cad.measure.holes, p.args.faces and p.args.faces[1])
-  return hole and { diameter = hole.diameter, depth = not hole.through and hole.depth or nil } or {}
+  if not hole then
+    return {}
+  end
+  local wall = cad.measure.face{ face = p.args.faces[1] }
+  for _, steps in ipairs{ hole.steps or {}, hole.far_steps or {} } do
+    for _, step in ipairs(steps) do
+      if wall.type == "cylinder" and math.abs(step.diameter / 2 - assert(wall.radius)) < 1e-3 then
+        return step
+      end
+    end
+  end
+  return { diameter = hole.diameter, depth = not hole.through and hole.depth or nil }
 end, of_dialog)
 
 query("dialog.fillet_radius", "Returns the radius that a fillet has now.", function(p)
@@ -55,6 +66,7 @@ end, of_dialog)
 local CURVED = { "cylinder", "cone", "sphere", "torus", "freeform" }
 
 cad.ui.context{ command = "tree.edit", on = { "face", "edge" } }
+cad.ui.context{ command = "object.move", on = "instance" }
 cad.ui.context{ command = "object.edit_in_context", on = "instance" }
 cad.ui.context{ command = "solid.edit_hole", on = CURVED, label = "Change diameter", when = "dialog.is_hole" }
 cad.ui.context{ command = "solid.edit_fillet", on = CURVED, when = "dialog.is_fillet" }

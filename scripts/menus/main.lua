@@ -111,6 +111,7 @@ fill("Assembly", {
   { "object.part" },
   { "object.assembly" },
   { "object.place", divided = true },
+  { "object.move" },
   { "object.mate" },
   { "object.edit_in_context" },
   { "object.link", divided = true },
@@ -135,6 +136,7 @@ fill("Team", {
 })
 
 fill("Inspect", {
+  { "window.measure", keys = "M" },
   { "measure.shape" },
   { "measure.face" },
   { "measure.edge" },
@@ -186,14 +188,15 @@ toolbar("part", "combine", "Modify/Combine", { "solid.unite", "solid.cut" })
 toolbar("part", "curve", "Curve", { "curve.polyline", "curve.spline" })
 toolbar("part", "surface", "Surface", { "surface.fill", "surface.thicken" })
 toolbar("assembly", "assembly", "Assembly", {
-  "object.part", "object.assembly", "object.place", "object.mate", "object.bom", "inspect.interference",
+  "object.part", "object.assembly", "object.place", "object.move", "object.mate", "object.bom",
+  "inspect.interference",
 })
 toolbar("assembly", "fasteners", "Solid/Standard parts", { "standard.bolt", "standard.nut", "standard.washer" })
 -- The plugins fill these, which only have their places here.
 for _, name in ipairs{ "drawing", "machining", "analysis", "picture" } do
   cad.ui.toolbar{ name = name, commands = {} }
 end
-toolbar({ "part", "assembly" }, "inspect", "Inspect", { "measure.shape", "view.section" })
+toolbar({ "part", "assembly" }, "inspect", "Inspect", { "window.measure", "view.section" })
 
 cad.ui.panel{ name = "objects", label = "Objects", side = "left", shown = false, order = -4 }
 cad.ui.panel{ name = "features", label = "Model", side = "left", size = 260, order = -3 }

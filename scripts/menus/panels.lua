@@ -94,9 +94,9 @@ local function properties()
     end
     table.insert(widgets, { type = "button", label = "Edit feature…", command = "tree.edit" })
   else
-    add("Kind", cad.message.translate{ text = element.kind })
+    add("Kind", tr((element.kind:gsub("^%l", string.upper))))
     add("Distinct bodies", element.kind == "object" and #cad.body.list{ of = element } or nil)
-    table.insert(widgets, { type = "button", label = "Measure…", command = "measure.shape" })
+    table.insert(widgets, { type = "button", label = "Size and volume…", command = "measure.shape" })
   end
   if element.kind ~= "body" then
     local rename = { type = "field", label = "Name", value = element.name, command = "object.rename", param = "name" }

@@ -64,9 +64,9 @@ cad.transform = nil
 cad.attribute = {}
 
 ---@class keryx.args.attribute.color
----@field color? string Such as #c04020. With none, the color is taken off.
+---@field color? string A color such as #c04020. With none, the color is taken off.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Bodies, parts or instances; the active part if left out.
----@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Some faces, in place of that.
 
 ---Colors bodies, a part or faces, in the view and in exported files. Meshes get no colors of faces.
 ---@param args keryx.args.attribute.color
@@ -74,9 +74,9 @@ cad.attribute = {}
 function cad.attribute.color(args) end
 
 ---@class keryx.args.attribute.get
----@field name string Such as material or roughness.
+---@field name string The attribute's name, such as material or roughness.
 ---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
----@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Some faces, in place of that.
 
 ---Returns a value. A face has those of its body, a body those of its part, and an instance those of its object.
 ---@param args keryx.args.attribute.get
@@ -92,10 +92,10 @@ function cad.attribute.get(args) end
 function cad.attribute.list(args) end
 
 ---@class keryx.args.attribute.set
----@field name string Such as material or roughness.
+---@field name string The attribute's name, such as material or roughness.
 ---@field value? any Anything but a shape. With none, the attribute is removed.
 ---@field on? keryx.Element An object, a placement, a feature or a body; the active object if left out.
----@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or some faces.
+---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Some faces, in place of that.
 
 ---Gives something a named value.
 ---@param args keryx.args.attribute.set
@@ -126,10 +126,10 @@ function cad.body.again(args) end
 ---@class keryx.args.body.boss
 ---@field body keryx.Element|string The body.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
----@field diameter keryx.Number At the base.
----@field height keryx.Number Along the axis.
----@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
+---@field diameter keryx.Number The radius at the base.
+---@field height keryx.Number The length along the axis.
+---@field taper? keryx.Number The draft angle of the sides, inward. At least -89. At most 89.
 
 ---Adds a round boss to a body, which is returned.
 ---@param args keryx.args.body.boss
@@ -172,7 +172,7 @@ function cad.body.curves(args) end
 ---@class keryx.args.body.hole
 ---@field body keryx.Element|string The body.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where the hole begins.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
@@ -190,8 +190,8 @@ function cad.body.hole(args) end
 ---@field values any Numbers or formulas, by name.
 ---@field target? keryx.Element|string The body.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it goes.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
----@field turn? keryx.Number By the right-hand rule.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
+---@field turn? keryx.Number The angle, by the right-hand rule.
 
 ---Runs a user's feature. Returns the first body.
 ---@param args keryx.args.body.insert
@@ -236,31 +236,31 @@ function cad.body.use(args) end
 cad.cam = {}
 
 ---@class keryx.args.cam.add_cycle
----@field job keryx.Element|string The job. Only cam.job.
----@field name string That of a work cycle or a plan in the library.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field name string The name of a machining template or a plan in the library.
 
----Adds the operations of a work cycle or a plan, and returns them.
+---Adds the operations of a machining template or a plan, and returns them.
 ---@param args keryx.args.cam.add_cycle
 ---@return any
 function cad.cam.add_cycle(args) end
 
 ---@class keryx.args.cam.between
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field first keryx.Geometry One curve, or edges that join into one.
 ---@field second keryx.Geometry The other.
 ---@field one_way? boolean Whether all passes go the same way.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes along lines that blend from one curve to another, as seen from above.
@@ -269,20 +269,20 @@ function cad.cam.add_cycle(args) end
 function cad.cam.between(args) end
 
 ---@class keryx.args.cam.compute
----@field of keryx.Element|string A job, or one operation.
+---@field of keryx.Element|string A setup, or one operation.
 ---@field force? boolean Whether paths that are not stale are stored anew too.
 
----Computes the paths that are stale. Returns what cam.list does.
+---Computes the paths that are stale. Returns the list of operations.
 ---@param args keryx.args.cam.compute
 ---@return any
 function cad.cam.compute(args) end
 
 ---@class keryx.args.cam.contour
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The walls to follow; the part's outline if left out.
 ---@field curves? keryx.Geometry Closed curves to follow.
----@field side? "outside"|"inside" Of the curves, or of the part: inside is its openings. One of outside, inside.
+---@field side? "outside"|"inside" The side of the curves, or of the part: inside is its openings. One of outside, inside.
 ---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
@@ -291,12 +291,12 @@ function cad.cam.compute(args) end
 ---@field previous? any A larger tool. Only what that has left is machined.
 ---@field conventional? boolean Whether it mills conventionally, and does not climb.
 ---@field entry? "plunge"|"ramp"|"helix" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of plunge, ramp, helix.
----@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field ramp_angle? keryx.Number The slope of a ramp or a helix. At least 0.2. At most 45.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Mills along walls, level by level.
@@ -313,22 +313,22 @@ function cad.cam.contour(args) end
 function cad.cam.copy(args) end
 
 ---@class keryx.args.cam.corners
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field previous any A larger tool. Only what that has left is machined.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field smaller? any A smaller ball to follow it, or a list of them.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field angle? keryx.Number The least by which two faces turn at a corner. At least 5. At most 170.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Takes out what a larger ball has left in the corners, with one smaller ball after another.
@@ -338,26 +338,26 @@ function cad.cam.corners(args) end
 
 ---@class keryx.args.cam.cycles
 
----Returns the names of the library's work cycles and plans.
+---Returns the names of the library's machining templates and plans.
 ---@param args keryx.args.cam.cycles
 ---@return any
 function cad.cam.cycles(args) end
 
 ---@class keryx.args.cam.drill
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field tool? any A drill, for the holes of its size alone. If left out, each hole's tools come from the library.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The walls of some holes; all if left out.
 ---@field min_diameter? keryx.Number Smaller holes are left alone. At least 0.001. At most 1000.
 ---@field max_diameter? keryx.Number Larger holes are left alone. At least 0.001. At most 1000.
 ---@field motion? string A canned cycle, or a user cycle of the library. With auto, deep holes are pecked.
 ---@field peck? keryx.Number The depth of one; the drill's diameter if left out. At least 0.001. At most 1000.
----@field dwell? keryx.Number In seconds, at the bottom of a plain cycle. At least 0. At most 600.
+---@field dwell? keryx.Number The dwell in seconds, at the bottom of a plain cycle. At least 0. At most 600.
 ---@field breakthrough? keryx.Number How far the drill's full diameter comes out of a through hole. At least 0. At most 100.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. In mm/min. Above 0.
----@field rpm? keryx.Number Of its drills. Its other tools have the library's, as these do if it is left out. In rpm. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field feed? keryx.Number The rate of its drills. Its other tools have the library's, as these do if it is left out. In mm/min. Above 0.
+---@field rpm? keryx.Number The rate of its drills. Its other tools have the library's, as these do if it is left out. In rpm. Above 0.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finds the round holes, and drills, bores, countersinks and taps them.
@@ -366,22 +366,22 @@ function cad.cam.cycles(args) end
 function cad.cam.drill(args) end
 
 ---@class keryx.args.cam.face
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field pattern? "zigzag"|"one_way" How the passes run. One of zigzag, one_way.
 ---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field angle? keryx.Number Of straight passes, from X.
+---@field angle? keryx.Number The angle of straight passes, from X.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Mills the stock down to the top of the part.
@@ -390,27 +390,27 @@ function cad.cam.drill(args) end
 function cad.cam.face(args) end
 
 ---@class keryx.args.cam.figures
----@field of keryx.Element|string A job, or one operation.
+---@field of keryx.Element|string A setup, or one operation.
 
----Returns the seconds and the length of the cuts of a job or an operation, if that is not stale.
+---Returns the seconds and the length of the cuts of a setup or an operation, if that is not stale.
 ---@param args keryx.args.cam.figures
 ---@return any
 function cad.cam.figures(args) end
 
 ---@class keryx.args.cam.flow
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces to finish.
 ---@field along? "u"|"v" The parameter along which the passes run. One of u, v.
 ---@field one_way? boolean Whether all passes go the same way.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes faces along their parameters, at a pitch that is measured on them.
@@ -419,7 +419,7 @@ function cad.cam.figures(args) end
 function cad.cam.flow(args) end
 
 ---@class keryx.args.cam.holes
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 
 ---Returns the round holes along the tool's axis, each as a list of steps with a center, radius, top and bottom.
 ---@param args keryx.args.cam.holes
@@ -429,9 +429,9 @@ function cad.cam.holes(args) end
 ---@class keryx.args.cam.job
 ---@field of? keryx.Element|string|(keryx.Element|string)[] What is to be made; the whole part if left out.
 ---@field stock? any A margin all round but underneath, or a table with a min and a max. In mm.
----@field blank? keryx.Element|string Or a body that is the stock.
+---@field blank? keryx.Element|string A body that is the stock.
 ---@field fixtures? keryx.Element|string|(keryx.Element|string)[] Bodies that the tool must keep away from. At least 0. At most 1000.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From the part toward the spindle.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from the part toward the spindle.
 ---@field x_axis? keryx.Number[]|keryx.Vector|keryx.Place|string The machine's X, on the part.
 ---@field zero? "part"|"top_center"|"top_corner"|"bottom_corner" The work origin: the part's, or a place on the stock. One of part, top_center, top_corner, bottom_corner.
 ---@field origin? keryx.Number[]|keryx.Vector How far it is moved from there, along the part's axes.
@@ -448,7 +448,7 @@ function cad.cam.holes(args) end
 function cad.cam.job(args) end
 
 ---@class keryx.args.cam.list
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 
 ---Returns each operation with its name, cycle and state, and once it has a path, its tools, seconds, length and notes.
 ---@param args keryx.args.cam.list
@@ -463,10 +463,10 @@ function cad.cam.list(args) end
 function cad.cam.machines(args) end
 
 ---@class keryx.args.cam.map
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field kind? "unreachable"|"length"|"steep"|"shallow" What it marks: where the tool cannot reach, where it is too short, or a slope. One of unreachable, length, steep, shallow.
----@field tool? any For the first two kinds.
----@field angle? keryx.Number Between shallow and steep. At least 0. At most 90.
+---@field tool? any The tool, for the first two kinds.
+---@field angle? keryx.Number The slope that parts shallow from steep. At least 0. At most 90.
 ---@field name? string A name for the feature.
 
 ---Colors the part as an aid to planning. What it marks can be an operation's boundary.
@@ -497,19 +497,19 @@ function cad.cam.motions(args) end
 function cad.cam.moves(args) end
 
 ---@class keryx.args.cam.pencil
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field angle? keryx.Number The least by which two faces turn at a corner. At least 5. At most 170.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Runs a ball along each inner corner, which it finds by itself.
@@ -518,8 +518,8 @@ function cad.cam.moves(args) end
 function cad.cam.pencil(args) end
 
 ---@class keryx.args.cam.play
----@field job keryx.Element|string The job. Only cam.job.
----@field duration? keryx.Number How many seconds the whole job takes to play. At least 1. At most 100000.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field duration? keryx.Number How many seconds the whole setup takes to play. At least 1. At most 100000.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -529,20 +529,20 @@ function cad.cam.pencil(args) end
 function cad.cam.play(args) end
 
 ---@class keryx.args.cam.plunge
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field points? (keryx.Number[]|keryx.Vector|keryx.Place)[] Where to plunge, in place of a grid.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Clears stock by plunging straight down at many places.
@@ -551,26 +551,26 @@ function cad.cam.play(args) end
 function cad.cam.plunge(args) end
 
 ---@class keryx.args.cam.pocket
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field floor? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, above which it clears. Only plane.
----@field curves? keryx.Geometry Or closed curves, within which it clears.
+---@field curves? keryx.Geometry Closed curves, within which it clears.
 ---@field pattern? "offset"|"zigzag"|"one_way" How the passes run. One of offset, zigzag, one_way.
 ---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field floor_allowance? keryx.Number What is left on floors. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field angle? keryx.Number Of straight passes, from X.
+---@field angle? keryx.Number The angle of straight passes, from X.
 ---@field previous? any A larger tool. Only what that has left is machined.
 ---@field conventional? boolean Whether it mills conventionally, and does not climb.
 ---@field entry? "helix"|"ramp"|"plunge" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of helix, ramp, plunge.
----@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field ramp_angle? keryx.Number The slope of a ramp or a helix. At least 0.2. At most 45.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Clears a pocket. Its islands and open sides are found from the model.
@@ -579,7 +579,7 @@ function cad.cam.plunge(args) end
 function cad.cam.pocket(args) end
 
 ---@class keryx.args.cam.post
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field path string The program.
 ---@field post? string A script in scripts/posts; the machine's if left out.
 ---@field unit? "mm"|"in" Millimeters or inches. One of mm, in.
@@ -588,7 +588,7 @@ function cad.cam.pocket(args) end
 ---@field despite_faults? boolean Whether it is written even if verification finds a fault.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
----Computes what is stale, verifies the job, and writes its program. Returns the files.
+---Computes what is stale, verifies the setup, and writes its program. Returns the files.
 ---@param args keryx.args.cam.post
 ---@return any
 function cad.cam.post(args) end
@@ -601,8 +601,8 @@ function cad.cam.post(args) end
 function cad.cam.posts(args) end
 
 ---@class keryx.args.cam.radial
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
@@ -611,13 +611,13 @@ function cad.cam.posts(args) end
 ---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
 ---@field one_way? boolean Whether all passes go the same way.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes along the spokes of a wheel, as seen from above.
@@ -626,21 +626,21 @@ function cad.cam.posts(args) end
 function cad.cam.radial(args) end
 
 ---@class keryx.args.cam.raster
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field angle? keryx.Number Of straight passes, from X.
+---@field angle? keryx.Number The angle of straight passes, from X.
 ---@field one_way? boolean Whether all passes go the same way.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes along straight lines, as seen from above.
@@ -666,8 +666,8 @@ function cad.cam.read_map(args) end
 function cad.cam.reverse(args) end
 
 ---@class keryx.args.cam.rough
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field pattern? "offset"|"zigzag"|"one_way"|"contour" How the passes run. One of offset, zigzag, one_way, contour.
 ---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field levels? keryx.Number[]|keryx.Vector The Z of each level, in place of even steps.
@@ -675,19 +675,19 @@ function cad.cam.reverse(args) end
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field floor_allowance? keryx.Number What is left on floors. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
----@field angle? keryx.Number Of straight passes, from X.
+---@field angle? keryx.Number The angle of straight passes, from X.
 ---@field previous? any A larger tool. Only what that has left is machined.
 ---@field conventional? boolean Whether it mills conventionally, and does not climb.
 ---@field entry? "helix"|"ramp"|"plunge" The way into the stock. Where a helix has no room it ramps, and failing that, plunges. One of helix, ramp, plunge.
----@field ramp_angle? keryx.Number Of a ramp or a helix. At least 0.2. At most 45.
+---@field ramp_angle? keryx.Number The slope of a ramp or a helix. At least 0.2. At most 45.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Clears all the stock that the tool can reach, level by level.
@@ -696,17 +696,17 @@ function cad.cam.reverse(args) end
 function cad.cam.rough(args) end
 
 ---@class keryx.args.cam.save_plan
----@field job keryx.Element|string The job. Only cam.job.
----@field name string The plan's. Operations that are of no work cycle make one of this name.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field name string The plan's. Operations that are of no machining template make one of this name.
 ---@field path string A file in your technology folder.
 
----Writes a job's operations as work cycles and a plan for the library, without the geometry that they point at.
+---Writes a setup's operations as machining templates and a plan for the library, without the geometry that they point at.
 ---@param args keryx.args.cam.save_plan
 ---@return any
 function cad.cam.save_plan(args) end
 
 ---@class keryx.args.cam.sheet
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field path string The sheet.
 ---@field unit? "mm"|"in" Millimeters or inches. One of mm, in.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
@@ -717,8 +717,8 @@ function cad.cam.save_plan(args) end
 function cad.cam.sheet(args) end
 
 ---@class keryx.args.cam.spiral
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
@@ -726,13 +726,13 @@ function cad.cam.sheet(args) end
 ---@field inner_radius? keryx.Number Where the pattern begins. At least 0. At most 100000.
 ---@field outer_radius? keryx.Number Where the pattern ends. Above 0.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes along a spiral, as seen from above.
@@ -752,8 +752,8 @@ function cad.cam.tools(args) end
 ---@field by? keryx.Number[]|keryx.Vector A shift, along the program's axes.
 ---@field angle? keryx.Number A turn about the tool's axis.
 ---@field mirror? "none"|"x"|"y" The coordinate that changes its sign about the center. One of none, x, y.
----@field center? keryx.Number[]|keryx.Vector|keryx.Place Of the turn and the mirror.
----@field count? keryx.Number Of the copies. With none, the passes are moved. At least 0. At most 1000.
+---@field center? keryx.Number[]|keryx.Vector|keryx.Place The center of the turn and the mirror.
+---@field count? keryx.Number The number of copies. With none, the passes are moved. At least 0. At most 1000.
 ---@field name? string A name for the feature.
 
 ---Moves or repeats an operation's passes. Verification tells whether they still suit the part.
@@ -775,27 +775,27 @@ function cad.cam.transform(args) end
 function cad.cam.trim(args) end
 
 ---@class keryx.args.cam.verify
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 
----Simulates the job, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
+---Simulates the setup, after computing what is stale. Returns faults, seconds, removed, gouge, left and resolution.
 ---@param args keryx.args.cam.verify
 ---@return any
 function cad.cam.verify(args) end
 
 ---@class keryx.args.cam.wall
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field first keryx.Geometry One curve, or edges that join into one.
 ---@field second keryx.Geometry The other.
 ---@field one_way? boolean Whether all passes go the same way.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepover? keryx.Number The most from one pass to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes what lies between two curves on the part, at a pitch that is measured on it.
@@ -804,21 +804,21 @@ function cad.cam.verify(args) end
 function cad.cam.wall(args) end
 
 ---@class keryx.args.cam.waterline
----@field job keryx.Element|string The job. Only cam.job.
----@field tool any The name of one in the library, or a table such as { shape = "ball", diameter = 6 }.
+---@field job keryx.Element|string The setup. Only cam.job.
+---@field tool any The cutter: one of the library, or in a script, its shape and sizes.
 ---@field stepdown? keryx.Number The most from one level to the next. If left out, it goes by the tool's size. At least 0.001. At most 1000.
 ---@field levels? keryx.Number[]|keryx.Vector The Z of each level, in place of even steps.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field bottom? keryx.Number The lowest Z of the tip, in the program's coordinates.
 ---@field conventional? boolean Whether it mills conventionally, and does not climb.
 ---@field boundary? keryx.Geometry Closed curves or faces, to which it keeps.
----@field map? keryx.Element|string Or a map, to whose marked areas it keeps. Only cam.map.
+---@field map? keryx.Element|string A map, to whose marked areas it keeps. Only cam.map.
 ---@field containment? "center"|"within"|"touching"|"outside" If left out, the center keeps within curves, and the tool touches faces or a map. One of center, within, touching, outside.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field rpm? keryx.Number Of the spindle. If left out, the library gives it. In rpm. Above 0.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field rpm? keryx.Number The spindle speed. If left out, the library gives it. In rpm. Above 0.
 ---@field plunge? keryx.Number The feed downward. If left out, it is a third of the feed. In mm/min. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Finishes at constant heights, which suits what is steep.
@@ -827,22 +827,22 @@ function cad.cam.wall(args) end
 function cad.cam.waterline(args) end
 
 ---@class keryx.args.cam.wire
----@field job keryx.Element|string The job. Only cam.job.
+---@field job keryx.Element|string The setup. Only cam.job.
 ---@field kind? "die"|"punch"|"coreless" A die keeps the outside, and a punch the inside. Coreless burns all the scrap. One of die, punch, coreless.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Walls of the outlines to cut; all if left out.
----@field curves? keryx.Geometry Or closed curves to cut.
+---@field curves? keryx.Geometry Closed curves to cut.
 ---@field wire? keryx.Number Its diameter. At least 0.02. At most 1.
----@field spark_gap? keryx.Number Between the wire and the wall. At least 0. At most 0.5.
+---@field spark_gap? keryx.Number The gap between the wire and the wall. At least 0. At most 0.5.
 ---@field skims? keryx.Number How many passes follow the rough cut. At least 0. At most 8.
 ---@field skim? keryx.Number What each of them takes. At least 0.001. At most 0.5.
 ---@field tab? keryx.Number What holds the piece until the stop cut. At least 0.05. At most 100.
----@field lead? keryx.Number From the start hole to the wall. At least 0.1. At most 100.
+---@field lead? keryx.Number The distance from the start hole to the wall. At least 0.1. At most 100.
 ---@field taper? keryx.Number Relief below the part's top; if negative, above its bottom. At least -30. At most 30.
 ---@field tapered? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The only walls to have the taper.
 ---@field allowance? keryx.Number What is left on the part. At least 0. At most 100.
 ---@field tolerance? keryx.Number How far the path may stray from the exact one. At least 0.001. At most 1.
----@field feed? keryx.Number In mm/min. If left out, the library gives it. Above 0.
----@field cycle? string The work cycle that it is a step of.
+---@field feed? keryx.Number The feed rate. If left out, the library gives it. In mm/min. Above 0.
+---@field cycle? string The machining template that it is a step of.
 ---@field name? string A name for the feature.
 
 ---Cuts openings or outlines right through the stock with a wire.
@@ -875,7 +875,7 @@ function cad.curve.arc(args) end
 function cad.curve.circle(args) end
 
 ---@class keryx.args.curve.ellipse
----@field radii? keryx.Number[]|keryx.Vector Along x and along y. Above 0.
+---@field radii? keryx.Number[]|keryx.Vector The radii along x and along y. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of its plane.
 ---@field name? string A name for the feature.
@@ -906,13 +906,13 @@ function cad.curve.extend(args) end
 function cad.curve.gather(args) end
 
 ---@class keryx.args.curve.helix
----@field radius? keryx.Number At the base. Above 0.
----@field top_radius? keryx.Number At the top; the same if left out.
+---@field radius? keryx.Number The radius at the base. Above 0.
+---@field top_radius? keryx.Number The radius at the top; the same if left out.
 ---@field pitch? keryx.Number The rise of one turn. Above 0.
 ---@field turns? keryx.Number It need not be whole. Above 0.
 ---@field left_handed? boolean Whether it winds like a left-hand thread.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from base to top.
 ---@field name? string A name for the feature.
 
 ---A helix, on a cylinder or a cone. It begins on the side of +x.
@@ -1131,8 +1131,8 @@ cad.datum = {}
 
 ---@class keryx.args.datum.axis
 ---@field edge? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A straight edge, or a round one for its axis. At least 1. At most 1. Only line, circle.
----@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Or a cylinder. At least 1. At most 1. Only cylinder.
----@field at? keryx.Number[]|keryx.Vector|keryx.Place Or a point on the axis.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A cylinder, for its axis. At least 1. At most 1. Only cylinder.
+---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Its direction; for an edge or a face, the side that it points to.
 ---@field name? string A name for the feature.
 
@@ -1144,9 +1144,9 @@ function cad.datum.axis(args) end
 ---@class keryx.args.datum.plane
 ---@field plane? "xy"|"xz"|"yz" A base plane, unless a face is given. One of xy, xz, yz.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, whose centroid becomes the origin. At least 1. At most 1. Only plane.
----@field points? (keryx.Number[]|keryx.Vector|keryx.Place)[] Or three points, of which the first is the origin.
----@field offset? keryx.Number Along the normal.
----@field angle? keryx.Number By the right-hand rule.
+---@field points? (keryx.Number[]|keryx.Vector|keryx.Place)[] Three points, of which the first is the origin.
+---@field offset? keryx.Number The offset along the normal.
+---@field angle? keryx.Number The angle, by the right-hand rule.
 ---@field turn_about? "x"|"y" The plane's own axis. One of x, y.
 ---@field name? string A name for the feature.
 
@@ -1183,7 +1183,7 @@ cad.drawing = {}
 ---@field view keryx.Element The view.
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1221,7 +1221,7 @@ function cad.drawing.balloon(args) end
 ---@field prefix? string Goes before the number.
 ---@field suffix? string Goes after the number.
 ---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
----@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" The terminator; the standard's if left out. One of filled, open, closed, tick, dot.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1253,8 +1253,8 @@ function cad.drawing.check(args) end
 ---@field sheet? keryx.Element|string The sheet.
 ---@field view? keryx.Element The view.
 ---@field at keryx.Number[]|keryx.Vector Its center.
----@field radius keryx.Number On the paper. At least 0.01. At most 5000.
----@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field radius keryx.Number The radius on the paper. At least 0.01. At most 5000.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" The line type. One of visible, thin, hidden, center, phantom.
 ---@field from? keryx.Number Where an arc begins.
 ---@field to? keryx.Number Where it ends, counterclockwise.
 ---@field name? string A name to find it by.
@@ -1274,7 +1274,7 @@ function cad.drawing.circle(args) end
 ---@field value? keryx.Number The width of the zone. Above 0.
 ---@field diameter? boolean Whether the zone is round.
 ---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
----@field datums? string Such as A B(M) C.
+---@field datums? string The datums, such as A B(M) C.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1299,10 +1299,10 @@ function cad.drawing.datum(args) end
 ---@class keryx.args.drawing.detail
 ---@field view keryx.Element The view.
 ---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
----@field through? keryx.Number[]|keryx.Vector Or a place on the paper, which stays where it is in the model.
----@field radius? keryx.Number Of its circle, in the model. Above 0.
+---@field through? keryx.Number[]|keryx.Vector A place on the paper, which stays where it is in the model.
+---@field radius? keryx.Number The radius of its circle, in the model. Above 0.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1329,7 +1329,7 @@ function cad.drawing.detail(args) end
 ---@field prefix? string Goes before the number.
 ---@field suffix? string Goes after the number.
 ---@field decimals? keryx.Number Those of the standard if left out. At least 0. At most 6.
----@field terminator? "filled"|"open"|"closed"|"tick"|"dot" That of the standard if left out. One of filled, open, closed, tick, dot.
+---@field terminator? "filled"|"open"|"closed"|"tick"|"dot" The terminator; the standard's if left out. One of filled, open, closed, tick, dot.
 ---@field drives? string The parameter that drawing.drive changes, if it would not find it.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
@@ -1383,9 +1383,9 @@ function cad.drawing.export_table(args) end
 ---@field sheet? keryx.Element|string The sheet.
 ---@field view? keryx.Element The view.
 ---@field points any A list of places on the paper.
----@field pattern? string One of the standard's, or from drawing.pattern.
+---@field pattern? string One of the standard's hatch patterns, or one that was added.
 ---@field angle? keryx.Number Counterclockwise on the paper.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.1. At most 100.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.1. At most 100.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1399,7 +1399,7 @@ function cad.drawing.hatch(args) end
 ---@field view? keryx.Element The view.
 ---@field points any A list of places on the paper.
 ---@field closed? boolean Whether it returns to the first.
----@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" The line type. One of visible, thin, hidden, center, phantom.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1425,10 +1425,10 @@ function cad.drawing.line_type(args) end
 ---@field view? keryx.Element The view.
 ---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
----@field text string In any script, on any number of lines.
----@field height? keryx.Number That of the standard if left out. At least 0.5. At most 200.
+---@field text string The words, in any language and on any number of lines.
+---@field height? keryx.Number The terminator; the standard's if left out. At least 0.5. At most 200.
 ---@field angle? keryx.Number Counterclockwise on the paper.
----@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field align? "left"|"center"|"right" The alignment of its text. One of left, center, right.
 ---@field boxed? boolean Whether it has a box around it.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
@@ -1441,7 +1441,7 @@ function cad.drawing.note(args) end
 ---@class keryx.args.drawing.parts_list
 ---@field sheet keryx.Element|string The sheet.
 ---@field at? keryx.Number[]|keryx.Vector Its upper left corner, unless it stands on the title block.
----@field columns? string Of item, name, quantity and attributes, with commas between.
+---@field columns? string The columns: item, name, quantity and attributes, with commas between.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1454,8 +1454,8 @@ function cad.drawing.parts_list(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field name string Its name.
 ---@field lines? any Each has an angle and a spacing, and may have an offset and dashes.
----@field angles? keryx.Number[]|keryx.Vector Or the angles of some plain lines.
----@field spacing? keryx.Number On the paper.
+---@field angles? keryx.Number[]|keryx.Vector The angles of some plain lines.
+---@field spacing? keryx.Number The radius on the paper.
 
 ---Defines a hatch pattern for a sheet.
 ---@param args keryx.args.drawing.pattern
@@ -1475,7 +1475,7 @@ function cad.drawing.pick(args) end
 ---@class keryx.args.drawing.projected
 ---@field view keryx.Element The view.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1508,12 +1508,12 @@ function cad.drawing.remove(args) end
 ---@class keryx.args.drawing.section
 ---@field view keryx.Element The view.
 ---@field on? any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
----@field through? keryx.Number[]|keryx.Vector Or a place on the paper, which stays where it is in the model.
----@field angle? keryx.Number That of the cutting line, unless it is level or upright.
----@field pattern? string For all parts, in place of their attribute hatch.
+---@field through? keryx.Number[]|keryx.Vector A place on the paper, which stays where it is in the model.
+---@field angle? keryx.Number The angle of the cutting line, unless it is horizontal or vertical.
+---@field pattern? string The hatch pattern for all parts, in place of their attribute hatch.
 ---@field uncut? keryx.Element|string|(keryx.Element|string)[] Parts or bodies that are left whole, such as shafts and bolts.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1539,14 +1539,14 @@ function cad.drawing.set(args) end
 
 ---@class keryx.args.drawing.set_cell
 ---@field of keryx.Element A table.
----@field row keryx.Number From 1 at the top left. At least 1. At most 1000.
----@field column keryx.Number From 1 at the top left. At least 1. At most 1000.
+---@field row keryx.Number Its number, from 1 at the top left. At least 1. At most 1000.
+---@field column keryx.Number Its number, from 1 at the top left. At least 1. At most 1000.
 ---@field text? any A text or a number.
----@field width? keryx.Number Of its column; 0 follows the texts. At least 0. At most 5000.
----@field height? keryx.Number Of its row; 0 follows the texts. At least 0. At most 5000.
+---@field width? keryx.Number The width of its column; 0 follows the texts. At least 0. At most 5000.
+---@field height? keryx.Number The height of its row; 0 follows the texts. At least 0. At most 5000.
 ---@field rows? keryx.Number How many it takes up. At least 1. At most 1000.
 ---@field columns? keryx.Number How many it takes up. At least 1. At most 1000.
----@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field align? "left"|"center"|"right" The alignment of its text. One of left, center, right.
 ---@field size? keryx.Number The height of its text. At least 0. At most 5000.
 ---@field left? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
 ---@field right? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
@@ -1595,8 +1595,8 @@ function cad.drawing.table(args) end
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
 ---@field text? string The requirement.
 ---@field process? "removal"|"any"|"no_removal" Whether material is taken off. One of removal, any, no_removal.
----@field method? string Such as ground.
----@field lay? string Such as =, X, M, C or R.
+---@field method? string The process, such as ground.
+---@field lay? string The lay, such as =, X, M, C or R.
 ---@field name? string A name to find it by.
 ---@field replace? keryx.Element One of the same sort, whose place it takes.
 
@@ -1608,7 +1608,7 @@ function cad.drawing.texture(args) end
 ---@class keryx.args.drawing.three_views
 ---@field sheet? keryx.Element|string The sheet.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field isometric? boolean Whether an isometric view fills the fourth corner.
 
 ---Adds front, top and side views at the largest standard scale that fits. Returns them and the sheet, which is new unless one is given.
@@ -1618,7 +1618,7 @@ function cad.drawing.three_views(args) end
 
 ---@class keryx.args.drawing.use_auxiliary
 ---@field sheet keryx.Element|string The sheet.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1667,7 +1667,7 @@ function cad.drawing.use_center(args) end
 
 ---@class keryx.args.drawing.use_circle
 ---@field sheet keryx.Element|string The sheet.
----@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" The line type. One of visible, thin, hidden, center, phantom.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1682,7 +1682,7 @@ function cad.drawing.use_circle(args) end
 ---@field value? keryx.Number The width of the zone. Above 0.
 ---@field diameter? boolean Whether the zone is round.
 ---@field modifier? "none"|"maximum"|"least" The material condition. One of none, maximum, least.
----@field datums? string Such as A B(M) C.
+---@field datums? string The datums, such as A B(M) C.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1704,7 +1704,7 @@ function cad.drawing.use_datum(args) end
 
 ---@class keryx.args.drawing.use_detail
 ---@field sheet keryx.Element|string The sheet.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1735,9 +1735,9 @@ function cad.drawing.use_dimension(args) end
 
 ---@class keryx.args.drawing.use_hatch
 ---@field sheet keryx.Element|string The sheet.
----@field pattern? string One of the standard's, or from drawing.pattern.
+---@field pattern? string One of the standard's hatch patterns, or one that was added.
 ---@field angle? keryx.Number Counterclockwise on the paper.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.1. At most 100.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.1. At most 100.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1749,7 +1749,7 @@ function cad.drawing.use_hatch(args) end
 ---@class keryx.args.drawing.use_line
 ---@field sheet keryx.Element|string The sheet.
 ---@field closed? boolean Whether it returns to the first.
----@field type? "visible"|"thin"|"hidden"|"center"|"phantom" Of line. One of visible, thin, hidden, center, phantom.
+---@field type? "visible"|"thin"|"hidden"|"center"|"phantom" The line type. One of visible, thin, hidden, center, phantom.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1771,10 +1771,10 @@ function cad.drawing.use_line_type(args) end
 
 ---@class keryx.args.drawing.use_note
 ---@field sheet keryx.Element|string The sheet.
----@field text? string In any script, on any number of lines.
----@field height? keryx.Number That of the standard if left out. At least 0.5. At most 200.
+---@field text? string The words, in any language and on any number of lines.
+---@field height? keryx.Number The terminator; the standard's if left out. At least 0.5. At most 200.
 ---@field angle? keryx.Number Counterclockwise on the paper.
----@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field align? "left"|"center"|"right" The alignment of its text. One of left, center, right.
 ---@field boxed? boolean Whether it has a box around it.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
@@ -1786,7 +1786,7 @@ function cad.drawing.use_note(args) end
 
 ---@class keryx.args.drawing.use_parts_list
 ---@field sheet keryx.Element|string The sheet.
----@field columns? string Of item, name, quantity and attributes, with commas between.
+---@field columns? string The columns: item, name, quantity and attributes, with commas between.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1797,7 +1797,7 @@ function cad.drawing.use_parts_list(args) end
 
 ---@class keryx.args.drawing.use_projected
 ---@field sheet keryx.Element|string The sheet.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1813,9 +1813,9 @@ function cad.drawing.use_projected(args) end
 
 ---@class keryx.args.drawing.use_section
 ---@field sheet keryx.Element|string The sheet.
----@field angle? keryx.Number That of the cutting line, unless it is level or upright.
----@field pattern? string For all parts, in place of their attribute hatch.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field angle? keryx.Number The angle of the cutting line, unless it is horizontal or vertical.
+---@field pattern? string The hatch pattern for all parts, in place of their attribute hatch.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1831,11 +1831,11 @@ function cad.drawing.use_section(args) end
 
 ---@class keryx.args.drawing.use_set_cell
 ---@field sheet keryx.Element|string The sheet.
----@field width? keryx.Number Of its column; 0 follows the texts. At least 0. At most 5000.
----@field height? keryx.Number Of its row; 0 follows the texts. At least 0. At most 5000.
+---@field width? keryx.Number The width of its column; 0 follows the texts. At least 0. At most 5000.
+---@field height? keryx.Number The height of its row; 0 follows the texts. At least 0. At most 5000.
 ---@field rows? keryx.Number How many it takes up. At least 1. At most 1000.
 ---@field columns? keryx.Number How many it takes up. At least 1. At most 1000.
----@field align? "left"|"center"|"right" Of its text. One of left, center, right.
+---@field align? "left"|"center"|"right" The alignment of its text. One of left, center, right.
 ---@field size? keryx.Number The height of its text. At least 0. At most 5000.
 ---@field left? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
 ---@field right? "visible"|"thin"|"hidden"|"center"|"phantom"|"none" The line of this border. One of visible, thin, hidden, center, phantom, none.
@@ -1865,8 +1865,8 @@ function cad.drawing.use_table(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field text? string The requirement.
 ---@field process? "removal"|"any"|"no_removal" Whether material is taken off. One of removal, any, no_removal.
----@field method? string Such as ground.
----@field lay? string Such as =, X, M, C or R.
+---@field method? string The process, such as ground.
+---@field lay? string The lay, such as =, X, M, C or R.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -1879,9 +1879,9 @@ function cad.drawing.use_texture(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
 ---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
----@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Or any direction, toward the eye.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Any direction, toward the eye.
 ---@field turn? keryx.Number Counterclockwise on the paper.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1897,7 +1897,7 @@ function cad.drawing.use_view(args) end
 ---@class keryx.args.drawing.use_weld
 ---@field sheet keryx.Element|string The sheet.
 ---@field kind? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
----@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
+---@field side? "arrow"|"other"|"both" The side of the joint. One of arrow, other, both.
 ---@field size? string Goes before the symbol.
 ---@field length? string Goes after the symbol.
 ---@field all_around? boolean Whether it runs all the way round.
@@ -1915,10 +1915,10 @@ function cad.drawing.use_weld(args) end
 ---@field sheet keryx.Element|string The sheet.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the sheet's own object if left out.
 ---@field from? "front"|"top"|"right"|"left"|"back"|"bottom"|"isometric" The front view looks along y, and the top view down z. One of front, top, right, left, back, bottom, isometric.
----@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Or any direction, toward the eye.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Any direction, toward the eye.
 ---@field turn? keryx.Number Counterclockwise on the paper.
 ---@field at keryx.Number[]|keryx.Vector Where its middle goes, in millimeters from the lower left corner.
----@field scale? keryx.Number Such as 2 or 1/5. At least 0.0001. At most 10000.
+---@field scale? keryx.Number The scale, such as 2 or 1/5. At least 0.0001. At most 10000.
 ---@field hidden? boolean Whether hidden lines are drawn.
 ---@field tangents? boolean Whether edges between tangent faces are drawn, with thin lines.
 ---@field centers? boolean Whether center lines and marks are drawn.
@@ -1936,7 +1936,7 @@ function cad.drawing.view(args) end
 ---@field on any Edges, faces or vertices; or tables with one as of, an intent, and a place that it is near.
 ---@field at keryx.Number[]|keryx.Vector Where it goes, in millimeters from the lower left corner.
 ---@field kind? "fillet"|"square"|"v"|"bevel"|"u"|"j"|"plug"|"spot"|"bead" Its form. One of fillet, square, v, bevel, u, j, plug, spot, bead.
----@field side? "arrow"|"other"|"both" Of the joint. One of arrow, other, both.
+---@field side? "arrow"|"other"|"both" The side of the joint. One of arrow, other, both.
 ---@field size? string Goes before the symbol.
 ---@field length? string Goes after the symbol.
 ---@field all_around? boolean Whether it runs all the way round.
@@ -1982,7 +1982,7 @@ cad.family = {}
 ---@field size string Its name in the table.
 ---@field family? string Its name. It can be left out if there is only one.
 
----Sets a family's parameters to one of its sizes. Returns what param.set does.
+---Sets a family's parameters to one of its sizes. Returns what was regenerated.
 ---@param args keryx.args.family.choose
 ---@return any
 function cad.family.choose(args) end
@@ -2015,6 +2015,16 @@ function cad.family.remove(args) end
 
 cad.feature = {}
 
+---@class keryx.args.feature.ask_before
+---@field feature keryx.Element|string The feature, or its name.
+---@field query string The query's id.
+---@field args? any Its arguments.
+
+---Returns what a query finds on the bodies as they were just before a feature.
+---@param args keryx.args.feature.ask_before
+---@return any
+function cad.feature.ask_before(args) end
+
 ---@class keryx.args.feature.copy
 ---@field feature any The feature, or its name.
 ---@field state? string The state to take it from; the current one if left out.
@@ -2037,7 +2047,7 @@ function cad.feature.defer(args) end
 ---@field name string Its command will be user.NAME.
 ---@field inputs? string The parameters that it asks for, with commas between; by default, all that the features read.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point by which it is placed.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field replace? boolean Whether one of that name gives way.
 
 ---Saves some features as a new kind, among the user's own commands. Returns its id.
@@ -2080,6 +2090,15 @@ function cad.feature.find(args) end
 ---@return any
 function cad.feature.flatten(args) end
 
+---@class keryx.args.feature.folder
+---@field features keryx.Element|string|(keryx.Element|string)[] The features.
+---@field folder? string The folder's name; if left out, they are taken out of theirs.
+
+---Puts features into a folder of the tree.
+---@param args keryx.args.feature.folder
+---@return any
+function cad.feature.folder(args) end
+
 ---@class keryx.args.feature.list
 ---@field of? keryx.Element|string A part; the active one if left out.
 ---@field watch? boolean Whether plugins are asked if their results are stale.
@@ -2092,6 +2111,7 @@ function cad.feature.list(args) end
 ---@class keryx.args.feature.move
 ---@field feature keryx.Element|string The feature, or its name.
 ---@field before? keryx.Element|string It goes to the end if this is left out.
+---@field with? keryx.Element|string|(keryx.Element|string)[] Others that go with it, such as its sketch. They keep their order.
 
 ---Puts a feature elsewhere in the history. It is refused if that or another feature would then fail.
 ---@param args keryx.args.feature.move
@@ -2141,7 +2161,7 @@ function cad.feature.remove(args) end
 ---@class keryx.args.feature.replace
 ---@field feature keryx.Element|string The feature, or its name.
 ---@field with? keryx.Element|string The one whose shape takes its place. What made that moves up with it.
----@field path? string Or a file with a new revision.
+---@field path? string A file with a new revision.
 ---@field old? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of the old shape to be matched by hand.
 ---@field new? keryx.Reference|keryx.Reference[]|keryx.Reference[][] What each of those has become.
 
@@ -2223,13 +2243,13 @@ function cad.fem.animate(args) end
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
 ---@field profile? "rectangle"|"round"|"box"|"i" Its cross section. One of rectangle, round, box, i.
----@field width keryx.Number Or the diameter. Above 0.
+---@field width keryx.Number The width, or the diameter. Above 0.
 ---@field height? keryx.Number The width if left out. Above 0.
----@field wall? keryx.Number Of a tube or a box, or an I's web. Above 0.
----@field flange? keryx.Number At the top and the bottom; the wall if left out. Above 0.
+---@field wall? keryx.Number The wall thickness of a tube or a box, or that of an I's web. Above 0.
+---@field flange? keryx.Number The flange thickness; that of the wall if left out. Above 0.
 ---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string Where its height points.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Makes beams of wires, or of edges.
@@ -2242,8 +2262,8 @@ function cad.fem.beam(args) end
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
 ---@field film keryx.Number The coefficient, in W/(m² K). Above 0.
 ---@field ambient? keryx.Number The fluid's temperature, in °C.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Lets faces exchange heat with a fluid.
@@ -2254,9 +2274,9 @@ function cad.fem.convection(args) end
 ---@class keryx.args.fem.deck
 ---@field kind? "static"|"modal"|"thermal"|"transient"|"dynamic"|"plastic" Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX. One of static, modal, thermal, transient, dynamic, plastic.
 ---@field modes? keryx.Number How many natural frequencies to find. At least 1. At most 200.
----@field duration? keryx.Number Of a study over time, in seconds. Above 0.
+---@field duration? keryx.Number The duration of a study over time, in seconds. Above 0.
 ---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
----@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field temperature? keryx.Number The temperature at which it is free of strain, and from which heat starts, in °C.
 ---@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
 ---@field name? string A name for the feature.
 
@@ -2270,8 +2290,8 @@ function cad.fem.deck(args) end
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
 ---@field by keryx.Number[]|keryx.Vector How far.
 ---@field axes? string Those along which it is held.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Moves something by a given amount, and holds it there.
@@ -2282,7 +2302,7 @@ function cad.fem.displace(args) end
 ---@class keryx.args.fem.divide
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on keryx.Reference|keryx.Reference[]|keryx.Reference[][] The edges.
----@field count keryx.Number Along each. At least 1. At most 10000.
+---@field count keryx.Number The number of elements along each edge. At least 1. At most 10000.
 ---@field name? string A name for the feature.
 
 ---Sets how many elements lie along edges, and in a mapped mesh, along those opposite.
@@ -2295,7 +2315,7 @@ function cad.fem.divide(args) end
 ---@field path string A deck, or results.
 ---@field step? keryx.Number Only this one; all if left out. Above 0.
 ---@field on? "nodes"|"elements" What the rows of a CSV file are. One of nodes, elements.
----@field variant? "large"|"small"|"free" Of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
+---@field variant? "large"|"small"|"free" The size of NASTRAN's cards. Only large ones keep more than six digits. One of large, small, free.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
 ---Writes a study's model as a deck, after meshing it if need be, or its results as VTU or CSV.
@@ -2305,9 +2325,9 @@ function cad.fem.export(args) end
 
 ---@class keryx.args.fem.extremes
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field field? string Such as stress, displacement or temperature.
----@field component? string Such as mises, max_principal, xx, magnitude or z.
----@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field field? string The result, such as stress, displacement or temperature.
+---@field component? string The component, such as mises, xx, magnitude or z.
+---@field step? keryx.Number The step or the mode, from 1. If left out, the first mode or the last step. Above 0.
 ---@field order? "greatest"|"least"|"magnitude" Which come first. One of greatest, least, magnitude.
 ---@field count? keryx.Number The most that are listed. Above 0.
 ---@field min? keryx.Number Lesser values are left out.
@@ -2344,8 +2364,8 @@ function cad.fem.figures(args) end
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
 ---@field axes? string Those along which it is held.
 ---@field turns? string The axes about which shells and beams are held, or none. If left out, they are clamped where all three axes are held.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Holds something still.
@@ -2356,9 +2376,9 @@ function cad.fem.fix(args) end
 ---@class keryx.args.fem.flux
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field value keryx.Number In W/m².
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field value keryx.Number The heat flux, in W/m².
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Lets heat into faces, in W/m².
@@ -2369,9 +2389,9 @@ function cad.fem.flux(args) end
 ---@class keryx.args.fem.force
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field total? any Along X, Y and Z, in N.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field total? any The force along X, Y and Z, in N.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Spreads a force evenly. Its total is in N.
@@ -2383,9 +2403,9 @@ function cad.fem.force(args) end
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field from keryx.Number[]|keryx.Vector|keryx.Place Where the line starts.
 ---@field to? keryx.Number[]|keryx.Vector|keryx.Place Where it ends. If left out, the graph is of the first point, over the steps.
----@field field? string Such as stress, displacement or temperature.
----@field component? string Such as mises, max_principal, xx, magnitude or z.
----@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field field? string The result, such as stress, displacement or temperature.
+---@field component? string The component, such as mises, xx, magnitude or z.
+---@field step? keryx.Number The step or the mode, from 1. If left out, the first mode or the last step. Above 0.
 ---@field against? string A field for the horizontal axis, in place of distance or time.
 ---@field against_component? string That field's component.
 ---@field measured? string Two columns of numbers to lay over it.
@@ -2399,7 +2419,7 @@ function cad.fem.graph(args) end
 ---@class keryx.args.fem.gravity
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string Where things fall.
----@field value? keryx.Number In m/s², and the earth's if left out. A deck needs it, in its own units.
+---@field value? keryx.Number The acceleration in m/s²; the earth's if left out. A deck needs it, in its own units.
 ---@field name? string A name for the feature.
 
 ---Loads everything with its weight.
@@ -2410,9 +2430,9 @@ function cad.fem.gravity(args) end
 ---@class keryx.args.fem.heat
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field total keryx.Number In W.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field total keryx.Number The power, in W.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Spreads a power evenly, as through a body. Its total is in W.
@@ -2445,14 +2465,14 @@ function cad.fem.inspect(args) end
 ---@field material? any The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
 ---@field young? keryx.Number Young's modulus, in MPa.
 ---@field poisson? keryx.Number Poisson's ratio.
----@field density? keryx.Number In kg/m³.
+---@field density? keryx.Number The density, in kg/m³.
 ---@field expansion? keryx.Number The strain for each degree.
----@field conductivity? keryx.Number In W/(m K).
----@field specific_heat? keryx.Number In J/(kg K).
+---@field conductivity? keryx.Number The thermal conductivity, in W/(m K).
+---@field specific_heat? keryx.Number The specific heat, in J/(kg K).
 ---@field yield? keryx.Number The stress at which it yields, in MPa.
 ---@field tangent? keryx.Number The slope of stress over strain beyond that, in MPa.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Gives some bodies or elements a material of their own; all, if none is named.
@@ -2471,9 +2491,9 @@ function cad.fem.mesh(args) end
 ---@class keryx.args.fem.moment
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field total? any About X, Y and Z, in N·mm.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field total? any The moment about X, Y and Z, in N·mm.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Twists or bends something. Its total is in N·mm.
@@ -2485,7 +2505,7 @@ function cad.fem.moment(args) end
 ---@field of keryx.Element|string A plot, a graph, or a study for its usual plot. Only fem.plot, fem.graph, fem.study, fem.deck.
 ---@field path string The picture.
 ---@field size? any The width and the height, as two numbers or as a text.
----@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the eye.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string The direction toward the eye.
 ---@field animate? boolean Whether it is an animated PNG, of a mode's swing or of the steps.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
 
@@ -2497,9 +2517,9 @@ function cad.fem.picture(args) end
 ---@class keryx.args.fem.plot
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field kind? "contour"|"elements"|"deformed"|"quality"|"circles"|"vectors"|"tensors"|"beams"|"particles"|"cracks"|"outline" How it is drawn. Quality and outline need only a mesh. One of contour, elements, deformed, quality, circles, vectors, tensors, beams, particles, cracks, outline.
----@field field? string Such as stress, displacement or temperature.
----@field component? string Such as mises, max_principal, xx, magnitude or z.
----@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field field? string The result, such as stress, displacement or temperature.
+---@field component? string The component, such as mises, xx, magnitude or z.
+---@field step? keryx.Number The step or the mode, from 1. If left out, the first mode or the last step. Above 0.
 ---@field scale? keryx.Number How many times displacements are magnified. If left out, so that they can be seen.
 ---@field bands? keryx.Number How many colors there are. At least 2. At most 32.
 ---@field min? keryx.Number The value at the bottom of the legend.
@@ -2523,9 +2543,9 @@ function cad.fem.plot(args) end
 ---@class keryx.args.fem.pressure
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field value keryx.Number In MPa.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field value keryx.Number The value, in MPa.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Presses on faces, against their normals, or on the edges of sheets. Its value is in MPa.
@@ -2535,8 +2555,8 @@ function cad.fem.pressure(args) end
 
 ---@class keryx.args.fem.probe
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
----@field at keryx.Number[]|keryx.Vector|keryx.Place In the model.
----@field step? keryx.Number From 1. If left out, the first mode or the last step. Above 0.
+---@field at keryx.Number[]|keryx.Vector|keryx.Place A place in the model.
+---@field step? keryx.Number The step or the mode, from 1. If left out, the first mode or the last step. Above 0.
 
 ---Returns every field at a point, by name, with the numbers of its element and of the nearest node.
 ---@param args keryx.args.fem.probe
@@ -2555,7 +2575,7 @@ function cad.fem.read(args) end
 ---@class keryx.args.fem.refine
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on keryx.Geometry Faces, edges, vertices or a point.
----@field size keryx.Number Of the elements there. Above 0.
+---@field size keryx.Number The size of the elements there. Above 0.
 ---@field name? string A name for the feature.
 
 ---Makes the elements smaller near something.
@@ -2567,8 +2587,8 @@ function cad.fem.refine(args) end
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
 ---@field thickness keryx.Number Half of it lies on each side. Above 0.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Gives some faces a thickness of their own.
@@ -2579,9 +2599,9 @@ function cad.fem.shell(args) end
 ---@class keryx.args.fem.slide
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string Of a plane of symmetry; that of the faces if left out.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of a plane of symmetry; that of the faces if left out.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Lets something move only along a face, or in a plane of symmetry.
@@ -2603,20 +2623,20 @@ function cad.fem.solve(args) end
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Solids, sheets and wires; the part's solids if left out.
 ---@field kind? "static"|"modal"|"thermal"|"transient"|"dynamic"|"plastic" Transient is heat over time, and dynamic is motion over time. Those and plastic need CalculiX. One of static, modal, thermal, transient, dynamic, plastic.
 ---@field material? any The name of one in the library, or a table such as { young = 210000, poisson = 0.3 }.
----@field size? keryx.Number Of the largest elements. If left out, it goes by the model's size. Above 0.
+---@field size? keryx.Number The size of the largest elements. If left out, it goes by the model's size. Above 0.
 ---@field order? "quadratic"|"linear" Linear triangles and tetrahedra are far too stiff in bending. One of quadratic, linear.
 ---@field mesh? "free"|"quadrilateral"|"mapped" Triangles and tetrahedra; free quadrilaterals; or a grid of those or of hexahedra. One of free, quadrilateral, mapped.
----@field integration? "full"|"reduced"|"incompatible" Of hexahedra. The last lets those of eight nodes bend. One of full, reduced, incompatible.
+---@field integration? "full"|"reduced"|"incompatible" The integration of hexahedra. The last lets those of eight nodes bend. One of full, reduced, incompatible.
 ---@field around? keryx.Number The fewest elements to a full circle. At least 0. At most 360.
----@field thickness? keryx.Number Of its sheets. Above 0.
+---@field thickness? keryx.Number The thickness of its surface bodies. Above 0.
 ---@field holes? keryx.Number Holes up to this diameter are left out of it. Above 0.
 ---@field fillets? keryx.Number Fillets up to this radius are left out of it. Above 0.
 ---@field accuracy? keryx.Number The mesh is refined until the estimated error is below this, in percent. At least 0.01. At most 50.
 ---@field passes? keryx.Number How often at most it is refined. At least 1. At most 10.
 ---@field modes? keryx.Number How many natural frequencies to find. At least 1. At most 200.
----@field duration? keryx.Number Of a study over time, in seconds. Above 0.
+---@field duration? keryx.Number The duration of a study over time, in seconds. Above 0.
 ---@field steps? keryx.Number How many results a study over time or a plastic one has. At least 1. At most 200.
----@field temperature? keryx.Number At which it is free of strain, and from which heat starts, in °C.
+---@field temperature? keryx.Number The temperature at which it is free of strain, and from which heat starts, in °C.
 ---@field solver? "builtin"|"calculix" If left out, ours solves all that it can. One of builtin, calculix.
 ---@field name? string A name for the feature.
 
@@ -2628,9 +2648,9 @@ function cad.fem.study(args) end
 ---@class keryx.args.fem.temperature
 ---@field study keryx.Element|string The study. Only fem.study, fem.deck.
 ---@field on? keryx.Geometry Faces, edges, vertices or bodies; or a point, for the node or element there.
----@field value keryx.Number In °C.
----@field nodes? any In place of that, the numbers of nodes.
----@field elements? any Or the numbers of elements.
+---@field value keryx.Number The temperature, in °C.
+---@field nodes? any The numbers of nodes, in place of geometry.
+---@field elements? any The numbers of elements, in place of geometry.
 ---@field name? string A name for the feature.
 
 ---Holds something at a temperature, in °C.
@@ -2677,7 +2697,7 @@ function cad.file.convert(args) end
 ---@class keryx.args.file.convert_folder
 ---@field from string The folder whose files are read.
 ---@field to string The folder to write to.
----@field extension? string That of the new files.
+---@field extension? string The extension of the new files.
 ---@field verify? boolean Whether to read the result back, and compare it with the source.
 
 ---Converts each file of a known format, and goes on after a bad one. Returns the reports.
@@ -2729,7 +2749,7 @@ function cad.file.format(args) end
 ---@field tolerance? keryx.Number What is smaller is dropped, and gaps of ten times this are closed. Above 0.
 ---@field structure? "keep"|"explode" Whether blocks and assemblies are kept, or come as one part. One of keep, explode.
 ---@field views? "3d"|"2d" Whether the views of an IGES drawing look at one model, or are each a flat part. One of 3d, 2d.
----@field encoding? string That of its text, such as shift_jis, if the guess is wrong.
+---@field encoding? string The encoding of its text, such as Shift-JIS, if the guess is wrong.
 ---@field search? string A further folder in which to look for the files that it refers to.
 ---@field verify? boolean Whether to check the volumes, areas and centroids that the file claims.
 
@@ -2864,7 +2884,7 @@ cad.freeform = {}
 ---@class keryx.args.freeform.cut
 ---@field target keryx.Element|string A sheet or a solid.
 ---@field at keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
----@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the side that goes.
+---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal, toward the side that goes.
 ---@field name? string A name for the feature.
 
 ---Takes away one side of a plane.
@@ -2888,7 +2908,7 @@ function cad.freeform.deform(args) end
 ---@class keryx.args.freeform.round
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] The edges to round. The others stay sharp. Only line.
 ---@field radius? keryx.Number The radius. Above 0.
----@field radii? keryx.Number[]|keryx.Vector In its place, one for each edge, or one for each end of each.
+---@field radii? keryx.Number[]|keryx.Vector In place of one radius, one for each edge, or one for each end of each.
 ---@field start? keryx.Number[]|keryx.Vector|keryx.Place An edge's first radius is at the end that is nearer this.
 ---@field priority? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Those that keep their radius where they meet other radii.
 ---@field priority_at? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Where they do, if not at both their ends.
@@ -2902,9 +2922,9 @@ function cad.freeform.round(args) end
 ---@class keryx.args.freeform.use_cut
 ---@field snap? keryx.Number The step in which it turns, or 0 for none. At least 0. At most 90.
 ---@field step? keryx.Number The step in which it slides, or 0 for none. At least 0. At most 1000000.
----@field azimuth? keryx.Number Of its normal, from x about z.
----@field elevation? keryx.Number Of its normal, toward z. At least -90. At most 90.
----@field offset? keryx.Number From the origin, along its normal.
+---@field azimuth? keryx.Number The angle of its normal, from x about z.
+---@field elevation? keryx.Number The angle of its normal, toward z. At least -90. At most 90.
+---@field offset? keryx.Number The distance from the origin, along its normal.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -3274,9 +3294,9 @@ function cad.image.dither(args) end
 ---@class keryx.args.image.draw
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field shape? "pen"|"line"|"arrow"|"rectangle"|"ellipse" What a drag draws. One of pen, line, arrow, rectangle, ellipse.
----@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field color? string A color such as #c04020, or with an opacity, #c0402080.
 ---@field fill? string The color inside it.
----@field width? keryx.Number In pixels. At least 0.1. At most 10000.
+---@field width? keryx.Number The size, in pixels. At least 0.1. At most 10000.
 ---@field nib? "round"|"square" The pen's shape. One of round, square.
 ---@field line? "solid"|"dashed"|"dotted" Its line type. One of solid, dashed, dotted.
 ---@field event any What the mouse did.
@@ -3290,7 +3310,7 @@ function cad.image.draw(args) end
 ---@class keryx.args.image.filter
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field kind? "denoise"|"sharpen"|"blur" Removes noise, brings out edges, or softens. One of denoise, sharpen, blur.
----@field radius? keryx.Number In pixels. At least 0.2. At most 100.
+---@field radius? keryx.Number The size, in pixels. At least 0.2. At most 100.
 ---@field amount? keryx.Number How strongly. At least 0. At most 10.
 ---@field name? string A name for the feature.
 
@@ -3322,11 +3342,11 @@ function cad.image.gallery(args) end
 function cad.image.grid(args) end
 
 ---@class keryx.args.image.image
----@field width? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
----@field height? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field width? keryx.Number The size, in pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field height? keryx.Number The size, in pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
 ---@field color? string What lies under it; it is clear if left out.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field name? string A name for the feature.
@@ -3340,12 +3360,12 @@ function cad.image.image(args) end
 ---@field from keryx.Element|string The image that it starts as. Only image.image, image.morph.
 ---@field to? keryx.Element|string The one that it ends as. If left out, the first is only warped. Only image.image, image.morph.
 ---@field amount? keryx.Number How far it has come, from 0 to 1. At least 0. At most 1.
----@field columns? keryx.Number Of the grid's patches. At least 1. At most 16.
----@field rows? keryx.Number Of the grid's patches. At least 1. At most 16.
+---@field columns? keryx.Number The number of the grid's patches. At least 1. At most 16.
+---@field rows? keryx.Number The number of the grid's patches. At least 1. At most 16.
 ---@field start? any The control points on the first image, row by row, as pairs from 0 to 1; even if left out.
 ---@field finish? any Those on the second; the same if left out.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field name? string A name for the feature.
@@ -3356,11 +3376,11 @@ function cad.image.image(args) end
 function cad.image.morph(args) end
 
 ---@class keryx.args.image.new
----@field width? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
----@field height? keryx.Number In pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field width? keryx.Number The size, in pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
+---@field height? keryx.Number The size, in pixels. For an image from a file, it crops that or adds a margin. At least 1. At most 16384.
 ---@field color? string What lies under it; it is clear if left out.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field name? string What it is called in the tree.
@@ -3373,7 +3393,7 @@ function cad.image.new(args) end
 ---@class keryx.args.image.open
 ---@field path string A PNG, JPEG, EXR or HDR image.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field name? string What it is called in the tree.
@@ -3385,7 +3405,7 @@ function cad.image.open(args) end
 
 ---@class keryx.args.image.pixel
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
----@field x? keryx.Number In pixels from the left.
+---@field x? keryx.Number The place, in pixels from the left.
 ---@field y? keryx.Number The same from the top.
 
 ---Returns a pixel's color in sRGB and its opacity, and the image's width and height.
@@ -3438,9 +3458,9 @@ function cad.image.save(args) end
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field shape? "pen"|"line"|"arrow"|"rectangle"|"ellipse"|"polygon" A pen's line is smoothed. One of pen, line, arrow, rectangle, ellipse, polygon.
 ---@field points any Pairs of x and y, in pixels from the top left.
----@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field color? string A color such as #c04020, or with an opacity, #c0402080.
 ---@field fill? string The color inside it.
----@field width? keryx.Number In pixels. At least 0.1. At most 10000.
+---@field width? keryx.Number The size, in pixels. At least 0.1. At most 10000.
 ---@field nib? "round"|"square" The pen's shape. One of round, square.
 ---@field line? "solid"|"dashed"|"dotted" Its line type. One of solid, dashed, dotted.
 ---@field name? string A name for the feature.
@@ -3453,10 +3473,10 @@ function cad.image.shape(args) end
 ---@class keryx.args.image.text
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
 ---@field text string What it says.
----@field x? keryx.Number In pixels from the left.
----@field y? keryx.Number Of its baseline, from the top.
----@field size? keryx.Number In pixels. At least 1. At most 10000.
----@field color? string Such as #c04020, or with an opacity, #c0402080.
+---@field x? keryx.Number The place, in pixels from the left.
+---@field y? keryx.Number The place of its baseline, from the top.
+---@field size? keryx.Number The size, in pixels. At least 1. At most 10000.
+---@field color? string A color such as #c04020, or with an opacity, #c0402080.
 ---@field angle? keryx.Number Anticlockwise.
 ---@field align? "left"|"center"|"right" The part of it that is at x. One of left, center, right.
 ---@field name? string A name for the feature.
@@ -3468,7 +3488,7 @@ function cad.image.text(args) end
 
 ---@class keryx.args.image.tone
 ---@field of keryx.Element|string The image. Only image.image, image.morph.
----@field contrast? keryx.Number Above 1 it grows. At least 0. At most 100.
+---@field contrast? keryx.Number The contrast, which grows above 1. At least 0. At most 100.
 ---@field brightness? keryx.Number What is added to every value. At least -1. At most 1.
 ---@field curve? any Pairs of a value and what it becomes, from 0 to 1, which a smooth curve joins.
 ---@field negative? boolean Whether light and dark are swapped.
@@ -3511,7 +3531,7 @@ function cad.inspect.borders(args) end
 function cad.inspect.close(args) end
 
 ---@class keryx.args.inspect.curvature
----@field radius? keryx.Number Below this, the colors are strongest. Above 0.
+---@field radius? keryx.Number The radius below which the colors are strongest. Above 0.
 
 ---Colors the faces by their tightest radius.
 ---@param args keryx.args.inspect.curvature
@@ -3642,7 +3662,7 @@ function cad.measure.faults(args) end
 ---@class keryx.args.measure.fillets
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each chain of fillets: its radius, length and faces, whether it is convex or a full_round, and its order, which is one more than that of any chain that it rolls on.
+---Lists the chains of fillets. Returns for each its radius, length and faces, whether it is convex or a full_round, and its order, which is one more than that of any chain that it rolls on.
 ---@param args keryx.args.measure.fillets
 ---@return any
 function cad.measure.fillets(args) end
@@ -3650,7 +3670,7 @@ function cad.measure.fillets(args) end
 ---@class keryx.args.measure.hole_patterns
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each set of equal holes: their count, diameter and depth, their places in the list of measure.holes, and their kind, which is single, linear with a step, grid with steps and counts, circular with a center, a circle and an angle, or irregular.
+---Lists the sets of equal holes. Returns for each their count, diameter and depth, their places in the list of measure.holes, and their kind, which is single, linear with a step, grid with steps and counts, circular with a center, a circle and an angle, or irregular.
 ---@param args keryx.args.measure.hole_patterns
 ---@return any
 function cad.measure.hole_patterns(args) end
@@ -3658,7 +3678,7 @@ function cad.measure.hole_patterns(args) end
 ---@class keryx.args.measure.holes
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each round hole: its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread, whether it goes through, its far_steps, far_countersink and far_edge_break, its whole profile, the span of its bore along the axis, its set of equal holes, its body and feature, the faces of its bore, and all_faces.
+---Lists the round holes. Returns for each its at, axis, diameter, depth, tip, steps, countersink, edge_break, floor_radius and thread, whether it goes through, its far_steps, far_countersink and far_edge_break, its whole profile, the span of its bore along the axis, its set of equal holes, its body and feature, the faces of its bore, and all_faces.
 ---@param args keryx.args.measure.holes
 ---@return any
 function cad.measure.holes(args) end
@@ -3673,7 +3693,7 @@ function cad.measure.interference(args) end
 
 ---@class keryx.args.measure.mass
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
----@field density? keryx.Number In kg/m³; that of each body's material if left out. Above 0.
+---@field density? keryx.Number The density in kg/m³; that of each body's material if left out. Above 0.
 
 ---Returns the mass of the solids in kg, their volume and centroid, and about that, the rows of their inertia and its principal moments, in kg·mm².
 ---@param args keryx.args.measure.mass
@@ -3683,7 +3703,7 @@ function cad.measure.mass(args) end
 ---@class keryx.args.measure.pockets
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each pocket, slot and boss: its kind, at, normal, direction, length, width, depth, faces and floor, whether it is open at a side or goes through, and where it has them, its corner_radius or diameter.
+---Lists the pockets, slots and bosses. Returns for each its kind, at, normal, direction, length, width, depth, faces and floor, whether it is open at a side or goes through, and where it has them, its corner_radius or diameter.
 ---@param args keryx.args.measure.pockets
 ---@return any
 function cad.measure.pockets(args) end
@@ -3691,7 +3711,7 @@ function cad.measure.pockets(args) end
 ---@class keryx.args.measure.shape
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and the length of any curves and the triangles of any meshes.
+---Measures whole bodies. Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and the length of any curves and the triangles of any meshes.
 ---@param args keryx.args.measure.shape
 ---@return any
 function cad.measure.shape(args) end
@@ -3712,7 +3732,7 @@ function cad.measure.size(args) end
 ---@class keryx.args.measure.threads
 ---@field of? keryx.Element|string|(keryx.Element|string)[] Features, bodies or objects; the active object if left out.
 
----Returns each thread, in holes and on shafts: its name, diameter, pitch and depth, whether it is external, left_hand, tapered or modeled, where it starts and its axis, its body, and its faces.
+---Lists the threads, in holes and on shafts. Returns for each its name, diameter, pitch and depth, whether it is external, left_hand, tapered or modeled, where it starts and its axis, its body, and its faces.
 ---@param args keryx.args.measure.threads
 ---@return any
 function cad.measure.threads(args) end
@@ -3885,7 +3905,7 @@ function cad.object.active(args) end
 ---@class keryx.args.object.assembly
 ---@field name? string Its name.
 
----Adds an empty assembly, makes it active, and returns it.
+---Adds an empty assembly and makes it active, and returns it.
 ---@param args keryx.args.object.assembly
 ---@return any
 function cad.object.assembly(args) end
@@ -3901,7 +3921,7 @@ function cad.object.bom(args) end
 
 ---@class keryx.args.object.edit_in_context
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of the instance. At least 1. At most 1.
----@field placement? any Or its placement, after those that lead to it.
+---@field placement? any Its placement, after those that lead to it.
 
 ---Activates a placed object, with its assembly around it. Features can then stand on the faces of others.
 ---@param args keryx.args.object.edit_in_context
@@ -3949,9 +3969,9 @@ function cad.object.links(args) end
 function cad.object.list(args) end
 
 ---@class keryx.args.object.mate
----@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] On the instance that is to move. At least 1. At most 1. Only plane, cylinder, cone.
----@field to keryx.Reference|keryx.Reference[]|keryx.Reference[][] On the one that it follows. At least 1. At most 1. Only plane, cylinder, cone.
----@field offset? keryx.Number The gap between flat faces.
+---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of the instance that is to move. At least 1. At most 1. Only plane, cylinder, cone.
+---@field to keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of the instance that it follows. At least 1. At most 1. Only plane, cylinder, cone.
+---@field offset? keryx.Number The gap between flat faces. In mm.
 ---@field flip? boolean Whether flat faces look the same way, or an axis lies the other way round.
 
 ---Holds two flat faces together, or two round ones on one axis, also as the parts change. Returns the mate.
@@ -3960,13 +3980,14 @@ function cad.object.list(args) end
 function cad.object.mate(args) end
 
 ---@class keryx.args.object.move
----@field placement keryx.Element An instance in an assembly.
----@field at? any Where the object's origin goes.
+---@field placement? keryx.Element An instance in an assembly.
+---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of that instance, in its place. At least 1. At most 1.
+---@field at? any Where the object's origin goes. In mm.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string What it is turned about, at its own origin.
----@field angle? keryx.Number By the right-hand rule.
----@field matrix? any From cad.transform, in place of the turn.
+---@field angle? keryx.Number The angle, by the right-hand rule.
+---@field matrix? any A script's transform, in place of the turn.
 
----Puts an instance elsewhere, as far as its mates allow. Without an angle or a matrix, it stays turned as it is.
+---Puts an instance elsewhere, as far as its mates allow. It stays turned as it is, unless a turn is given.
 ---@param args keryx.args.object.move
 ---@return any
 function cad.object.move(args) end
@@ -3974,7 +3995,7 @@ function cad.object.move(args) end
 ---@class keryx.args.object.part
 ---@field name? string Its name.
 
----Adds an empty part, makes it active, and returns it.
+---Adds an empty part and makes it active, and returns it.
 ---@param args keryx.args.object.part
 ---@return any
 function cad.object.part(args) end
@@ -3982,10 +4003,10 @@ function cad.object.part(args) end
 ---@class keryx.args.object.place
 ---@field object keryx.Element|string A part or an assembly, or its name.
 ---@field into? keryx.Element|string The assembly; the active object if left out.
----@field at? any Where the object's origin goes.
+---@field at? any Where the object's origin goes. In mm.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string What it is turned about, at its own origin.
----@field angle? keryx.Number By the right-hand rule.
----@field matrix? any From cad.transform, in place of the turn.
+---@field angle? keryx.Number The angle, by the right-hand rule.
+---@field matrix? any A script's transform, in place of the turn.
 ---@field name? string Its name.
 
 ---Puts an instance of an object into an assembly.
@@ -4239,8 +4260,8 @@ function cad.record.write(args) end
 cad.render = {}
 
 ---@class keryx.args.render.camera
----@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Toward the eye. It stands back as far as frames the model.
----@field eye? keryx.Number[]|keryx.Vector|keryx.Place Or where it stands.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string The direction toward the eye. It stands back as far as frames the model.
+---@field eye? keryx.Number[]|keryx.Vector|keryx.Place Where it stands, in place of a direction.
 ---@field target? keryx.Number[]|keryx.Vector|keryx.Place What it looks at; the model if left out.
 ---@field up? keryx.Number[]|keryx.Vector|keryx.Place|string The top of the picture; Z if left out.
 ---@field fov? keryx.Number What it sees, across the picture's width. At least 1. At most 160.
@@ -4265,11 +4286,12 @@ function cad.render.form_factor(args) end
 ---@field size? any The width and the height, as two numbers or as a text.
 ---@field camera? any A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
 ---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
----@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
----@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field samples? keryx.Number The samples for each pixel, unless a quality is given. At least 1. At most 1000000.
+---@field exposure? keryx.Number The exposure in stops; each one doubles the light. At least -20. At most 20.
 ---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
----@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, the shading of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
 ---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field quality? "draft"|"good"|"best" A preset in place of the samples: 8 for draft, 64 for good, and 512 for best. One of draft, good, best.
 ---@field transparent? boolean Whether the backdrop is left clear, but for the shadow.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
 ---@field sky? any A color all around, in place of the studio's lights and floor.
@@ -4278,7 +4300,7 @@ function cad.render.form_factor(args) end
 ---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
 ---@field flat? boolean Whether each triangle is shaded flat.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
@@ -4291,14 +4313,14 @@ function cad.render.image(args) end
 ---@class keryx.args.render.light
 ---@field kind? "point"|"directional"|"area"|"sky" With any light, the studio's own are off. One of point, directional, area, sky.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where a point or area light is.
----@field from? keryx.Number[]|keryx.Vector|keryx.Place|string Or the direction toward it, with which it keeps its place as the model changes.
+---@field from? keryx.Number[]|keryx.Vector|keryx.Place|string The direction toward it, with which it keeps its place as the model changes.
 ---@field target? keryx.Number[]|keryx.Vector|keryx.Place What it shines on; the model's middle if left out.
 ---@field color? any White if left out.
 ---@field intensity? keryx.Number How bright a white surface is that faces it there. At least 0. At most 1000000.
 ---@field size? keryx.Number The width of a point or area light, which softens its shadows. Above 0.
 ---@field spread? keryx.Number The same for a directional one. At least 0. At most 90.
 ---@field image? keryx.Element|string A sky's panorama, by longitude and latitude. Only image.image, image.morph.
----@field turn? keryx.Number Of that panorama, about Z.
+---@field turn? keryx.Number The angle of that panorama, about Z.
 ---@field name? string A name for the feature.
 
 ---Adds a light for pictures.
@@ -4317,11 +4339,11 @@ function cad.render.light(args) end
 ---@field depth? keryx.Number How deep a clear body is where white light has taken on its color. Above 0.
 ---@field emission? any The light that it gives off, as a color.
 ---@field pattern? "none"|"wood"|"marble"|"weave"|"grain"|"fiber"|"machined"|"ripple"|"checker" A solid texture. One of none, wood, marble, weave, grain, fiber, machined, ripple, checker.
----@field pattern_color? any Of the pattern's marks, in place of a shade.
+---@field pattern_color? any The color of the pattern's marks, in place of a shade.
 ---@field shade? keryx.Number How much darker the marks are. If left out, 0.7, or with a bump, 0. At least 0. At most 1.
 ---@field texture? keryx.Element|string An image that is laid on it, from the three axes. Only image.image, image.morph.
 ---@field bump_map? keryx.Element|string An image whose light parts stand out. Only image.image, image.morph.
----@field size? keryx.Number Of the pattern, or the width of the images. Above 0.
+---@field size? keryx.Number The size of the pattern, or the width of the images. Above 0.
 ---@field bump? keryx.Number How high the pattern or the bump map stands.
 ---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" How ray tracing draws its highlights. One of cook_torrance, blinn, phong, lambert.
 ---@field name? string A name for the feature.
@@ -4340,8 +4362,8 @@ function cad.render.presets(args) end
 
 ---@class keryx.args.render.studio
 ---@field ground? boolean Whether the model casts a shadow on a floor. If left out, it does unless there is a sky.
----@field color? any Of the backdrop.
----@field background? keryx.Element|string Or an image for that. Only image.image, image.morph.
+---@field color? any The color of the backdrop.
+---@field background? keryx.Element|string An image for the backdrop. Only image.image, image.morph.
 ---@field name? string A name for the feature.
 
 ---Sets the floor and the backdrop of pictures.
@@ -4355,11 +4377,12 @@ function cad.render.studio(args) end
 ---@field size? any The width and the height, as two numbers or as a text.
 ---@field camera? any A camera, or a table of its parameters. If left out, the last one, or one that frames the model.
 ---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
----@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
----@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field samples? keryx.Number The samples for each pixel, unless a quality is given. At least 1. At most 1000000.
+---@field exposure? keryx.Number The exposure in stops; each one doubles the light. At least -20. At most 20.
 ---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
----@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, the shading of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
 ---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field quality? "draft"|"good"|"best" A preset in place of the samples: 8 for draft, 64 for good, and 512 for best. One of draft, good, best.
 ---@field transparent? boolean Whether the backdrop is left clear, but for the shadow.
 ---@field of? keryx.Element|string|(keryx.Element|string)[] All that is shown, if left out.
 ---@field sky? any A color all around, in place of the studio's lights and floor.
@@ -4368,7 +4391,7 @@ function cad.render.studio(args) end
 ---@field seed? keryx.Number The same one gives the same picture. At least 0. At most 4294967295.
 ---@field flat? boolean Whether each triangle is shaded flat.
 ---@field title? string What it is filed as.
----@field date? string Such as 2030-01-31.
+---@field date? string A date, such as 2030-01-31.
 ---@field description? string What it shows.
 ---@field keywords? any A list, or a text with commas between them.
 ---@field keep? boolean Whether the file becomes an output, which lies beside the workspace and is written again at each update.
@@ -4380,11 +4403,12 @@ function cad.render.turntable(args) end
 
 ---@class keryx.args.render.view
 ---@field method? "path"|"ray"|"radiosity" Path tracing follows all light. Ray tracing follows only reflections and refractions. Radiosity keeps the diffuse light for any view. One of path, ray, radiosity.
----@field samples? keryx.Number For each pixel. At least 1. At most 1000000.
----@field exposure? keryx.Number In stops; each one doubles the light. At least -20. At most 20.
+---@field samples? keryx.Number The samples for each pixel, unless a quality is given. At least 1. At most 1000000.
+---@field exposure? keryx.Number The exposure in stops; each one doubles the light. At least -20. At most 20.
 ---@field denoise? boolean Whether noise is filtered out, and rare bright specks are capped.
----@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, that of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
+---@field shading? "cook_torrance"|"blinn"|"phong"|"lambert" In ray tracing, the shading of materials that have none of their own. One of cook_torrance, blinn, phong, lambert.
 ---@field ambient? keryx.Number In ray tracing, the light that is taken to be everywhere. At least 0. At most 10.
+---@field quality? "draft"|"good"|"best" A preset in place of the samples: 8 for draft, 64 for good, and 512 for best. One of draft, good, best.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -4609,9 +4633,9 @@ function cad.shape.arc(args) end
 function cad.shape.attach(args) end
 
 ---@class keryx.args.shape.box
----@field size keryx.Number[]|keryx.Vector Along x, y and z.
+---@field size keryx.Number[]|keryx.Vector The distances along x, y and z.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The lowest corner.
----@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field taper? keryx.Number The draft angle of the sides, inward. At least -89. At most 89.
 
 ---Makes a box.
 ---@param args keryx.args.shape.box
@@ -4634,7 +4658,7 @@ function cad.shape.build(args) end
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
 ---@field distance keryx.Number Along each face.
----@field other? keryx.Number Along the other face of each edge, if that is to differ.
+---@field other? keryx.Number The distance along the other face of each edge, if that is to differ.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Then, the faces that the first distance is along.
 ---@field angle? keryx.Number The angle from the first face, in place of the other distance. At least 1. At most 179.
 ---@field flip? boolean With no faces given, whether the first distance is along the smaller face of each edge, and not the larger.
@@ -4658,11 +4682,11 @@ function cad.shape.chamfer(args) end
 function cad.shape.combine(args) end
 
 ---@class keryx.args.shape.cone
----@field radius keryx.Number At the base.
----@field top_radius? keryx.Number At the top; the same if left out.
----@field height keryx.Number Along the axis.
+---@field radius keryx.Number The radius at the base.
+---@field top_radius? keryx.Number The radius at the top; the same if left out.
+---@field height keryx.Number The length along the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from base to top.
 
 ---Makes a cone or a cylinder.
 ---@param args keryx.args.shape.cone
@@ -4676,6 +4700,17 @@ function cad.shape.cone(args) end
 ---@param args keryx.args.shape.copy
 ---@return any
 function cad.shape.copy(args) end
+
+---@class keryx.args.shape.curves
+---@field plane any Its origin, x and normal.
+---@field points any The x and y of each, in that plane.
+---@field counts any How many points each curve has: 2 for a line, 3 for an arc, 3n + 1 for cubic Bézier curves, and 5 for an ellipse, by the ends of its axes in turn.
+---@field keys any A whole number for each curve, which its edge is named for.
+
+---The same curves as body.curves makes, as a shape.
+---@param args keryx.args.shape.curves
+---@return any
+function cad.shape.curves(args) end
 
 ---@class keryx.args.shape.delete_faces
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
@@ -4692,7 +4727,7 @@ function cad.shape.delete_faces(args) end
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point of the plane in which they stay.
 ---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
----@field angle keryx.Number How much the sides lean inward.
+---@field angle keryx.Number The draft angle of the sides, inward.
 ---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] In place of the plane, the edges at which they stay.
 ---@field parting_surface? keryx.Shape|keryx.Element Or a sheet that passes right through the body.
 ---@field both_sides? boolean Whether what lies behind the parting is pulled the other way.
@@ -4715,7 +4750,7 @@ function cad.shape.edit_fillets(args) end
 ---@class keryx.args.shape.edit_holes
 ---@field shape keryx.Shape|keryx.Element A sheet or a solid.
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of it.
----@field diameter? keryx.Number The new diameter of the bore.
+---@field diameter? keryx.Number The new diameter of the bore, or of the counterbore whose wall is picked.
 ---@field depth? keryx.Number The new depth from the entry face.
 ---@field through? boolean Whether a blind hole is to go through all.
 ---@field to? keryx.Number[]|keryx.Vector|keryx.Place A point that its axis is moved to.
@@ -4748,7 +4783,7 @@ function cad.shape.emboss(args) end
 ---@class keryx.args.shape.extend
 ---@field shape keryx.Shape|keryx.Element A sheet.
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges of it.
----@field distance keryx.Number Along its surface.
+---@field distance keryx.Number The distance along its surface.
 
 ---Extends a sheet at its border.
 ---@param args keryx.args.shape.extend
@@ -4764,7 +4799,7 @@ function cad.shape.extend(args) end
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
 ---@field up_to_next? keryx.Shape|keryx.Element A solid, at whose next faces it ends.
 ---@field leaves? boolean Whether those are where it leaves the solid, and not where it enters.
----@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field taper? keryx.Number The draft angle of the sides, inward. At least -89. At most 89.
 ---@field sheet? boolean Whether it has only the sides.
 ---@field offset? keryx.Number How far before the face that it ends at it stops.
 
@@ -4823,13 +4858,13 @@ function cad.shape.from_curves(args) end
 function cad.shape.full_round(args) end
 
 ---@class keryx.args.shape.helix
----@field radius keryx.Number At the base.
----@field top_radius? keryx.Number At the top; the same if left out.
+---@field radius keryx.Number The radius at the base.
+---@field top_radius? keryx.Number The radius at the top; the same if left out.
 ---@field pitch keryx.Number The rise of one turn.
 ---@field turns keryx.Number It need not be whole. Above 0.
 ---@field left_handed? boolean Whether it winds like a left-hand thread.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from base to top.
 
 ---Makes a helix.
 ---@param args keryx.args.shape.helix
@@ -4839,7 +4874,7 @@ function cad.shape.helix(args) end
 ---@class keryx.args.shape.hole
 ---@field shape keryx.Shape|keryx.Element A solid.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where the hole begins.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter keryx.Number The diameter.
 ---@field depth? keryx.Number Through all if left out.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
@@ -4904,6 +4939,14 @@ function cad.shape.kind(args) end
 ---@param args keryx.args.shape.loft
 ---@return any
 function cad.shape.loft(args) end
+
+---@class keryx.args.shape.middle
+---@field shape keryx.Shape|keryx.Element Any shape.
+
+---Returns the middle of the box around a shape.
+---@param args keryx.args.shape.middle
+---@return any
+function cad.shape.middle(args) end
 
 ---@class keryx.args.shape.mold
 ---@field shape keryx.Shape|keryx.Element The part.
@@ -5040,7 +5083,7 @@ function cad.shape.reverse(args) end
 ---@field shape keryx.Shape|keryx.Element Flat, closed curves; or for a sheet, any curves.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string In the curve's plane.
----@field angle? keryx.Number By the right-hand rule.
+---@field angle? keryx.Number The angle, by the right-hand rule.
 ---@field sheet? boolean Whether it has only the sides.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
 ---@field up_to_next? keryx.Shape|keryx.Element A solid, at whose next faces it ends.
@@ -5055,7 +5098,7 @@ function cad.shape.revolve(args) end
 ---@class keryx.args.shape.rib
 ---@field shape keryx.Shape|keryx.Element A solid.
 ---@field curve keryx.Geometry The middle of the rib's free edge.
----@field direction keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
+---@field direction keryx.Number[]|keryx.Vector|keryx.Place|string The direction from the curve toward the body.
 ---@field thickness keryx.Number Of the wall.
 ---@field draft? keryx.Number How much each side leans out from the free edge toward the body. At least 0. At most 45.
 
@@ -5223,7 +5266,7 @@ function cad.shape.torus(args) end
 ---@field mirror? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of a plane to mirror in.
 ---@field scale? keryx.Number A factor to scale by. Above 0.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string To turn about.
----@field angle? keryx.Number By the right-hand rule.
+---@field angle? keryx.Number The angle, by the right-hand rule.
 ---@field by? keryx.Number[]|keryx.Vector An offset.
 ---@field matrix? any One of cad.transform, which comes after all the rest.
 ---@field copy? boolean Whether its faces get new names, so that it can join the original.
@@ -5290,6 +5333,7 @@ cad.sketch = {}
 ---@field through? any A place on the way, if no center is given.
 ---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its radius, which becomes a dimension.
 
 ---Adds an arc, counterclockwise about a center or else through a place, and returns it.
 ---@param args keryx.args.sketch.arc
@@ -5301,6 +5345,7 @@ function cad.sketch.arc(args) end
 ---@field center any A point of the sketch, or the place for a new one.
 ---@field size keryx.Number[]|keryx.Vector Its width and its height, as first guesses.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its width and its height, which become dimensions.
 
 ---Adds a rectangle that stays centered on a point. Returns its corners and then that point, and its curves.
 ---@param args keryx.args.sketch.center_rectangle
@@ -5309,7 +5354,7 @@ function cad.sketch.center_rectangle(args) end
 
 ---@class keryx.args.sketch.chamfer
 ---@field at any Points where two curves end.
----@field distance keryx.Number Along each line. It becomes one dimension for all of them.
+---@field distance keryx.Number The distance along each line. It becomes one dimension for all of them.
 
 ---Cuts off corners of two lines, and returns the new lines.
 ---@param args keryx.args.sketch.chamfer
@@ -5322,6 +5367,7 @@ function cad.sketch.chamfer(args) end
 ---@field radius keryx.Number A first guess. Above 0.
 ---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its diameter, which becomes a dimension.
 
 ---Adds a circle, and returns it.
 ---@param args keryx.args.sketch.circle
@@ -5370,6 +5416,15 @@ function cad.sketch.copy(args) end
 ---@param args keryx.args.sketch.curves
 ---@return any
 function cad.sketch.curves(args) end
+
+---@class keryx.args.sketch.datum
+---@field sketch keryx.Element|string The sketch.
+---@field which? "origin"|"x"|"y" The origin, or the axis. One of origin, x, y.
+
+---Returns the sketch's origin as a fixed point, or an axis as a fixed line. Each is added when it is first asked for.
+---@param args keryx.args.sketch.datum
+---@return any
+function cad.sketch.datum(args) end
 
 ---@class keryx.args.sketch.dimension
 ---@field sketch keryx.Element|string The sketch.
@@ -5581,6 +5636,7 @@ function cad.sketch.import(args) end
 ---@field to any The same, for its end.
 ---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its length, which becomes a dimension.
 
 ---Adds a line, and returns it.
 ---@param args keryx.args.sketch.line
@@ -5739,7 +5795,7 @@ function cad.sketch.move(args) end
 ---@field plane? "xy"|"xz"|"yz" A base plane, unless a face or a datum is given. One of xy, xz, yz.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face to draw on. At least 1. At most 1. Only plane.
 ---@field datum? keryx.Element|string A datum plane, or any feature whose result has a plane.
----@field offset? keryx.Number Along the normal.
+---@field offset? keryx.Number The offset along the normal.
 ---@field name? string A name for the feature.
 
 ---A plane to draw constrained curves on. Its closed regions can be extruded and revolved.
@@ -5756,6 +5812,14 @@ function cad.sketch.new(args) end
 ---@param args keryx.args.sketch.offset
 ---@return any
 function cad.sketch.offset(args) end
+
+---@class keryx.args.sketch.outline
+---@field regions any A list of references, as sketch.regions gives them.
+
+---Returns the curves around some regions of one sketch, as a shape.
+---@param args keryx.args.sketch.outline
+---@return any
+function cad.sketch.outline(args) end
 
 ---@class keryx.args.sketch.place
 ---@field sketch? keryx.Element|string The sketch to put it into; a new one on xy if left out.
@@ -5788,6 +5852,7 @@ function cad.sketch.point(args) end
 ---@field angle? keryx.Number The direction of the radius, counterclockwise from x.
 ---@field across_flats? boolean Whether the radius is to the middle of a side, and so half the size across flats.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with the diameter of its circle, which becomes a dimension.
 
 ---Adds a regular polygon. Returns its corners and then its center as points, and its sides and then its circle as curves.
 ---@param args keryx.args.sketch.polygon
@@ -5821,6 +5886,7 @@ function cad.sketch.project(args) end
 ---@field from any A corner.
 ---@field to any The opposite one.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its width and its height, which become dimensions.
 
 ---Adds four lines, held level and upright. Returns its points and its curves.
 ---@param args keryx.args.sketch.rectangle
@@ -5836,6 +5902,15 @@ function cad.sketch.rectangle(args) end
 ---@param args keryx.args.sketch.region
 ---@return any
 function cad.sketch.region(args) end
+
+---@class keryx.args.sketch.regions
+---@field sketch keryx.Element|string The sketch.
+---@field at? keryx.Number[]|keryx.Vector A place in the only one that is wanted.
+
+---Returns each closed region of a sketch: its reference as region, for Extrude and Revolve, and its triangles.
+---@param args keryx.args.sketch.regions
+---@return any
+function cad.sketch.regions(args) end
 
 ---@class keryx.args.sketch.remove
 ---@field of any Parts of one sketch.
@@ -5858,7 +5933,7 @@ function cad.sketch.save(args) end
 
 ---@class keryx.args.sketch.set
 ---@field of any Curves or dimensions.
----@field value? keryx.Number Of a dimension. With width = 40, it is also named.
+---@field value? keryx.Number The value of a dimension. With width = 40, it is also named.
 ---@field name? string A dimension that has one is a parameter.
 ---@field reference? boolean Whether a dimension only measures.
 ---@field construction? boolean Whether a curve is left out of the profile.
@@ -5877,6 +5952,7 @@ function cad.sketch.set(args) end
 ---@field radius keryx.Number Half its width, as a first guess. Above 0.
 ---@field with? any Constraints on it, as { kind, on }. Each is left out if it would conflict.
 ---@field construction? boolean Whether it is left out of the profile.
+---@field dimensions? any A list with its width and the distance between its centers, which become dimensions.
 
 ---Adds two lines and two arcs, held tangent. Returns its two centers as points, and its curves.
 ---@param args keryx.args.sketch.slot
@@ -5953,7 +6029,7 @@ function cad.sketch.trim(args) end
 
 ---@class keryx.args.sketch.use_chamfer
 ---@field sketch keryx.Element|string The sketch.
----@field distance? keryx.Number Along each line.
+---@field distance? keryx.Number The distance along each line. In mm.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -5986,7 +6062,7 @@ function cad.sketch.use_copy(args) end
 
 ---@class keryx.args.sketch.use_fillet
 ---@field sketch keryx.Element|string The sketch.
----@field radius? keryx.Number The radius.
+---@field radius? keryx.Number The radius. In mm.
 ---@field event any What the mouse did.
 ---@field state? any From the last reply.
 
@@ -6081,7 +6157,7 @@ function cad.sketch.why(args) end
 cad.solid = {}
 
 ---@class keryx.args.solid.align
----@field target keryx.Element|string A solid, sheet or curve.
+---@field target keryx.Element|string A solid, surface body or curve.
 ---@field to keryx.Element|string A coordinate system, a datum plane or a sketch.
 ---@field from? keryx.Element|string Another; the part's own if left out.
 ---@field copy? boolean Whether the original stays.
@@ -6097,7 +6173,7 @@ function cad.solid.align(args) end
 ---@field tool keryx.Element|string The body that is consumed.
 ---@field name? string A name for the feature.
 
----Joins solids, sheets and curves wherever they meet, and keeps every piece of both.
+---Joins solids, surface bodies and curves wherever they meet, and keeps every piece of both.
 ---@param args keryx.args.solid.attach
 ---@return keryx.Element
 function cad.solid.attach(args) end
@@ -6105,10 +6181,10 @@ function cad.solid.attach(args) end
 ---@class keryx.args.solid.boss
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
 ---@field target? keryx.Element|string A solid.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
----@field diameter? keryx.Number At the base. Above 0.
----@field height? keryx.Number Along the axis. Above 0.
----@field taper? keryx.Number How much the sides lean inward.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
+---@field diameter? keryx.Number The radius at the base. Above 0.
+---@field height? keryx.Number The length along the axis. Above 0.
+---@field taper? keryx.Number The draft angle of the sides, inward.
 ---@field bore? keryx.Number The diameter of a hole to its base. Above 0.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field name? string A name for the feature.
@@ -6119,9 +6195,9 @@ function cad.solid.attach(args) end
 function cad.solid.boss(args) end
 
 ---@class keryx.args.solid.box
----@field size? keryx.Number[]|keryx.Vector Along x, y and z. Above 0.
+---@field size? keryx.Number[]|keryx.Vector The distances along x, y and z. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The lowest corner.
----@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field taper? keryx.Number The draft angle of the sides, inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
 ---A box with its edges along the axes.
@@ -6131,8 +6207,8 @@ function cad.solid.box(args) end
 
 ---@class keryx.args.solid.chamfer
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
----@field distance? keryx.Number Along each face. Above 0.
----@field other? keryx.Number Along the other face of each edge, if that is to differ. Above 0.
+---@field distance? keryx.Number The distance along each face. Above 0.
+---@field other? keryx.Number The distance along the other face of each edge, if that is to differ. Above 0.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that the first distance is along; the larger face of each edge if left out.
 ---@field angle? keryx.Number The angle from the first face, in place of the other distance. At least 1. At most 179.
 ---@field flip? boolean Whether the first distance is along the smaller face of each edge.
@@ -6146,9 +6222,9 @@ function cad.solid.chamfer(args) end
 
 ---@class keryx.args.solid.circular_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
----@field target? keryx.Element|string Or a body to copy.
+---@field target? keryx.Element|string A body to copy, in place of features.
 ---@field count? keryx.Number How many. At least 1. At most 10000.
----@field angle? keryx.Number From the first to the last; or a whole turn, to space them evenly. At least -360. At most 360.
+---@field angle? keryx.Number The angle from the first to the last; or a whole turn, to space them evenly. At least -360. At most 360.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
@@ -6163,11 +6239,11 @@ function cad.solid.chamfer(args) end
 function cad.solid.circular_pattern(args) end
 
 ---@class keryx.args.solid.cone
----@field radius? keryx.Number At the base. At least 0.
----@field top_radius? keryx.Number At the top. At least 0.
----@field height? keryx.Number Along the axis. Above 0.
+---@field radius? keryx.Number The radius at the base. At least 0.
+---@field top_radius? keryx.Number The radius at the top. At least 0.
+---@field height? keryx.Number The length along the axis. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from base to top.
 ---@field name? string A name for the feature.
 
 ---A cone, pointed or cut off.
@@ -6178,11 +6254,11 @@ function cad.solid.cone(args) end
 ---@class keryx.args.solid.counterbore
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
----@field head_diameter? keryx.Number Of the seat. Above 0.
----@field head_depth? keryx.Number Of the seat. Above 0.
----@field depth? keryx.Number Through all if left out. Above 0.
+---@field head_diameter? keryx.Number The seat's diameter. Above 0.
+---@field head_depth? keryx.Number The seat's depth. Above 0.
+---@field depth? keryx.Number The depth; through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
@@ -6196,11 +6272,11 @@ function cad.solid.counterbore(args) end
 ---@class keryx.args.solid.countersink
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
----@field head_diameter? keryx.Number Of the seat. Above 0.
+---@field head_diameter? keryx.Number The seat's diameter. Above 0.
 ---@field angle? keryx.Number The whole angle of the seat.
----@field depth? keryx.Number Through all if left out. Above 0.
+---@field depth? keryx.Number The depth; through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
@@ -6213,7 +6289,7 @@ function cad.solid.countersink(args) end
 
 ---@class keryx.args.solid.curve_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
----@field target? keryx.Element|string Or a body to copy.
+---@field target? keryx.Element|string A body to copy, in place of features.
 ---@field path keryx.Geometry One curve, of any number of edges.
 ---@field count? keryx.Number How many. At least 1. At most 10000.
 ---@field spacing? keryx.Number The distance between copies along the curve; over its whole length if left out. Above 0.
@@ -6235,17 +6311,17 @@ function cad.solid.curve_pattern(args) end
 ---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
 ---@field name? string A name for the feature.
 
----Takes away what is inside the tool, or behind it if it is a sheet.
+---Takes away what is inside the tool, or behind it if it is a surface body.
 ---@param args keryx.args.solid.cut
 ---@return keryx.Element
 function cad.solid.cut(args) end
 
 ---@class keryx.args.solid.cylinder
 ---@field radius? keryx.Number The radius. Above 0.
----@field height? keryx.Number Along the axis. Above 0.
+---@field height? keryx.Number The length along the axis. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the base.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string From base to top.
----@field taper? keryx.Number How much the sides lean inward. At least -89. At most 89.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from base to top.
+---@field taper? keryx.Number The draft angle of the sides, inward. At least -89. At most 89.
 ---@field name? string A name for the feature.
 
 ---A round bar.
@@ -6267,9 +6343,9 @@ function cad.solid.delete_faces(args) end
 ---@field neutral? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A flat face, in whose plane they stay where they are. At least 1. At most 1. Only plane.
 ---@field datum? keryx.Element|string A datum to use instead.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the mold is pulled.
----@field angle? keryx.Number How much the sides lean inward.
+---@field angle? keryx.Number The draft angle of the sides, inward.
 ---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] In place of a plane, the edges at which the faces stay.
----@field parting_surface? keryx.Element|string In place of a plane, a sheet that passes right through the body.
+---@field parting_surface? keryx.Element|string In place of a plane, a surface body that passes right through the body.
 ---@field both_sides? boolean Whether what lies behind the parting is pulled the other way.
 ---@field name? string A name for the feature.
 
@@ -6290,7 +6366,7 @@ function cad.solid.edit_fillet(args) end
 
 ---@class keryx.args.solid.edit_hole
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face of each hole.
----@field diameter? keryx.Number The new diameter of the bore. Above 0.
+---@field diameter? keryx.Number The new diameter of the bore, or of the counterbore whose wall is picked. Above 0.
 ---@field depth? keryx.Number The new depth from the entry face. Above 0.
 ---@field through? boolean Whether a blind hole is to go through all.
 ---@field to? keryx.Number[]|keryx.Vector|keryx.Place A point that its axis is moved to.
@@ -6318,7 +6394,7 @@ function cad.solid.emboss(args) end
 ---@field height? keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the profile's normal; or to remove or intersect, the way into the target.
 ---@field symmetric? boolean Whether half of it goes each way.
----@field taper? keryx.Number How much the sides lean inward.
+---@field taper? keryx.Number The draft angle of the sides, inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at. At least 1. At most 1.
 ---@field through? keryx.Element|string A body to go right through, in place of the height.
 ---@field operation? "new"|"add"|"remove"|"intersect" What it does to the target. One of new, add, remove, intersect.
@@ -6329,6 +6405,7 @@ function cad.solid.emboss(args) end
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, or regions of a sketch, in place of the profile. Only plane.
 ---@field thin? keryx.Number The thickness of a wall along the curves, which may then be open. Above 0.
 ---@field thin_side? "center"|"inside"|"outside" Where that wall lies. One of center, inside, outside.
+---@field regions? any Some of the sketch's closed regions, in place of all of it.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile along a straight line, as a new solid or to change one.
@@ -6361,17 +6438,17 @@ function cad.solid.full_round(args) end
 ---@class keryx.args.solid.hole
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
----@field depth? keryx.Number Through all if left out. Above 0.
+---@field depth? keryx.Number The depth; through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
 ---@field kind? "simple"|"counterbore"|"countersink"|"tapped" The kind of hole. One of simple, counterbore, countersink, tapped.
 ---@field screw? string A screw or a thread that gives the sizes, in place of the diameter: M6, M8x1, 1/4-20 or 1/8 NPT.
 ---@field fit? "close"|"normal"|"loose"|"tapped" The clearance around the screw; or tapped, for a thread below a seat. One of close, normal, loose, tapped.
----@field head_diameter? keryx.Number The seat's diameter; the screw's if left out. Above 0.
----@field head_depth? keryx.Number The counterbore's depth; the screw's if left out. Above 0.
+---@field head_diameter? keryx.Number The seat's diameter; the screw's, or one in proportion, if left out. Above 0.
+---@field head_depth? keryx.Number The counterbore's depth; the screw's, or one in proportion, if left out. Above 0.
 ---@field head_angle? keryx.Number The countersink's whole angle; the screw's if left out.
 ---@field thread_depth? keryx.Number The thread's depth; all of the hole if left out. Above 0.
 ---@field modeled? boolean Whether the thread is cut, and not only noted.
@@ -6390,7 +6467,7 @@ function cad.solid.hole(args) end
 ---@field on? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of either. Only the pieces of the tool that reach them count.
 ---@field name? string A name for the feature.
 
----Keeps what is inside both, or behind a sheet. Two sheets are trimmed to each other and joined.
+---Keeps what is inside both, or behind a surface body. Two surface bodies are trimmed to each other and joined.
 ---@param args keryx.args.solid.intersect
 ---@return keryx.Element
 function cad.solid.intersect(args) end
@@ -6398,7 +6475,7 @@ function cad.solid.intersect(args) end
 ---@class keryx.args.solid.keep
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face of each piece.
 ---@field discard? boolean Whether it is the others that are kept.
----@field sheets? boolean Whether solids come apart into sheets too.
+---@field sheets? boolean Whether solids come apart into surface bodies too.
 ---@field name? string A name for the feature.
 
 ---Keeps some pieces of an attached or split body, and makes them one.
@@ -6408,11 +6485,11 @@ function cad.solid.keep(args) end
 
 ---@class keryx.args.solid.linear_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
----@field target? keryx.Element|string Or a body to copy.
----@field count? keryx.Number In each row. At least 1. At most 10000.
----@field step? keryx.Number[]|keryx.Vector From each to the next.
+---@field target? keryx.Element|string A body to copy, in place of features.
+---@field count? keryx.Number The number in each row. At least 1. At most 10000.
+---@field step? keryx.Number[]|keryx.Vector The step from each to the next.
 ---@field rows? keryx.Number How many rows. At least 1. At most 10000.
----@field row_step? keryx.Number[]|keryx.Vector From each row to the next.
+---@field row_step? keryx.Number[]|keryx.Vector The step from each row to the next.
 ---@field apart? boolean Whether each copy is a body of its own.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string An edge, a face or an axis for each row to follow, in place of the step's direction.
 ---@field spacing? keryx.Number The distance between copies in a row, in place of the step's length. Above 0.
@@ -6444,7 +6521,7 @@ function cad.solid.linear_pattern(args) end
 function cad.solid.loft(args) end
 
 ---@class keryx.args.solid.mirror
----@field target keryx.Element|string A solid, sheet or curve.
+---@field target keryx.Element|string A solid, surface body or curve.
 ---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
@@ -6458,7 +6535,7 @@ function cad.solid.mirror(args) end
 
 ---@class keryx.args.solid.mirror_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
----@field target? keryx.Element|string Or a body to copy.
+---@field target? keryx.Element|string A body to copy, in place of features.
 ---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
@@ -6474,7 +6551,7 @@ function cad.solid.mirror_pattern(args) end
 ---@field target keryx.Element|string The part.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The way that the cavity is pulled off.
 ---@field parting_line? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Closed loops of the part's edges; its outline along the direction if left out.
----@field parting_surface? keryx.Element|string A sheet that passes right through the block, in place of a line.
+---@field parting_surface? keryx.Element|string A surface body that passes right through the block, in place of a line.
 ---@field block? keryx.Element|string The steel; a block around the part if left out.
 ---@field margin? keryx.Number How much larger than the part that block is, on each side. Above 0.
 ---@field name? string A name for the feature.
@@ -6485,8 +6562,8 @@ function cad.solid.mirror_pattern(args) end
 function cad.solid.mold(args) end
 
 ---@class keryx.args.solid.move
----@field target keryx.Element|string A solid, sheet or curve.
----@field by? keryx.Number[]|keryx.Vector Along x, y and z.
+---@field target keryx.Element|string A solid, surface body or curve.
+---@field by? keryx.Number[]|keryx.Vector The distances along x, y and z.
 ---@field copy? boolean Whether the original stays.
 ---@field name? string A name for the feature.
 
@@ -6521,7 +6598,7 @@ function cad.solid.offset_faces(args) end
 ---@field height? keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field symmetric? boolean Whether half the height goes each way.
----@field taper? keryx.Number How much the sides lean inward.
+---@field taper? keryx.Number The draft angle of the sides, inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
 ---@field name? string A name for the feature.
 
@@ -6535,7 +6612,7 @@ function cad.solid.pad(args) end
 ---@field target keryx.Element|string A solid.
 ---@field depth? keryx.Number Through all if left out. Above 0.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, against the profile's normal, unless no material is on that side.
----@field taper? keryx.Number How much the sides lean inward.
+---@field taper? keryx.Number The draft angle of the sides, inward.
 ---@field up_to? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face whose surface it ends at, in place of the height. At least 1. At most 1.
 ---@field name? string A name for the feature.
 
@@ -6546,7 +6623,7 @@ function cad.solid.pocket(args) end
 
 ---@class keryx.args.solid.recover
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] All the faces of a hollow in any body.
----@field feature? keryx.Element|string Or the feature that took it away.
+---@field feature? keryx.Element|string The feature that took it away.
 ---@field name? string A name for the feature.
 
 ---Makes a body of what was cut away, such as a groove.
@@ -6568,7 +6645,7 @@ function cad.solid.replace_faces(args) end
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] All the faces that are to go.
 ---@field name? string A name for the feature.
 
----As solid.delete_faces, but takes no face beside those that are given.
+---Takes faces off a solid and heals it, but takes no face beside those that are given.
 ---@param args keryx.args.solid.restore
 ---@return keryx.Element
 function cad.solid.restore(args) end
@@ -6578,7 +6655,7 @@ function cad.solid.restore(args) end
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
----@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
+---@field angle? keryx.Number The angle, by the right-hand rule. At least -360. At most 360.
 ---@field operation? "new"|"add"|"remove"|"intersect" What it does to the target. One of new, add, remove, intersect.
 ---@field target? keryx.Element|string The solid to change, or to end at; if left out, the one that is nearest the profile.
 ---@field symmetric? boolean Whether half of it goes each way.
@@ -6589,6 +6666,7 @@ function cad.solid.restore(args) end
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Flat faces, or regions of a sketch, in place of the profile. Only plane.
 ---@field thin? keryx.Number The thickness of a wall along the curves, which may then be open. Above 0.
 ---@field thin_side? "center"|"inside"|"outside" Where that wall lies. One of center, inside, outside.
+---@field regions? any Some of the sketch's closed regions, in place of all of it.
 ---@field name? string A name for the feature.
 
 ---Sweeps a profile about an axis in its plane, as a new solid or to change one.
@@ -6599,8 +6677,8 @@ function cad.solid.revolve(args) end
 ---@class keryx.args.solid.rib
 ---@field profile keryx.Element|string The middle of the rib's free edge.
 ---@field target keryx.Element|string A solid.
----@field thickness? keryx.Number Of the wall. Above 0.
----@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string From the curve toward the body.
+---@field thickness? keryx.Number The wall thickness. Above 0.
+---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string The direction from the curve toward the body.
 ---@field draft? keryx.Number How much each side leans out from the free edge toward the body. At least 0. At most 45.
 ---@field name? string A name for the feature.
 
@@ -6610,8 +6688,8 @@ function cad.solid.revolve(args) end
 function cad.solid.rib(args) end
 
 ---@class keryx.args.solid.rotate
----@field target keryx.Element|string A solid, sheet or curve.
----@field angle? keryx.Number By the right-hand rule.
+---@field target keryx.Element|string A solid, surface body or curve.
+---@field angle? keryx.Number The angle, by the right-hand rule.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
@@ -6636,7 +6714,7 @@ function cad.solid.rotate(args) end
 function cad.solid.rotate_faces(args) end
 
 ---@class keryx.args.solid.scale
----@field target keryx.Element|string A solid, sheet or curve.
+---@field target keryx.Element|string A solid, surface body or curve.
 ---@field factor? keryx.Number The new size over the old. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The point that stays in place.
 ---@field x? keryx.Number A factor along x. With any of x, y and z, those left out are 1, and the even factor is not used. Above 0.
@@ -6654,14 +6732,14 @@ function cad.solid.scale(args) end
 ---@field target keryx.Element|string The body.
 ---@field name? string A name for the feature.
 
----Makes a body of each solid, cell and sheet of one.
+---Makes a body of each solid, cell and surface body of one.
 ---@param args keryx.args.solid.separate
 ---@return keryx.Element
 function cad.solid.separate(args) end
 
 ---@class keryx.args.solid.shell
 ---@field open? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that get no wall.
----@field thickness? keryx.Number Of the wall. Above 0.
+---@field thickness? keryx.Number The wall thickness. Above 0.
 ---@field target? keryx.Element|string The solid, if it is to stay closed.
 ---@field outward? boolean Whether the wall is outside the faces.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces whose wall has another thickness.
@@ -6675,7 +6753,7 @@ function cad.solid.shell(args) end
 
 ---@class keryx.args.solid.sketch_pattern
 ---@field features? keryx.Element|string|(keryx.Element|string)[] The features to do again.
----@field target? keryx.Element|string Or a body to copy.
+---@field target? keryx.Element|string A body to copy, in place of features.
 ---@field sketch keryx.Element|string A sketch with a point for each copy. Only sketch.new.
 ---@field from? keryx.Number[]|keryx.Vector|keryx.Place The original's point that goes to each of them; the sketch's first point if left out.
 ---@field apart? boolean Whether each copy is a body of its own.
@@ -6699,11 +6777,11 @@ function cad.solid.sketch_pattern(args) end
 function cad.solid.sphere(args) end
 
 ---@class keryx.args.solid.split
----@field target keryx.Element|string A sheet or a solid.
+---@field target keryx.Element|string A surface body or a solid.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the plane.
 ---@field normal? keryx.Number[]|keryx.Vector|keryx.Place|string The normal of the plane.
 ---@field datum? keryx.Element|string A datum to use instead.
----@field tool? keryx.Element|string A sheet or a solid to use instead.
+---@field tool? keryx.Element|string A surface body or a solid to use instead.
 ---@field apart? boolean Whether what is behind becomes a body of its own.
 ---@field name? string A name for the feature.
 
@@ -6715,11 +6793,11 @@ function cad.solid.split(args) end
 ---@class keryx.args.solid.stepped_hole
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field diameter? keryx.Number The diameter. Above 0.
 ---@field step_diameters? keryx.Number[]|keryx.Vector The widest first. Above 0.
 ---@field step_depths? keryx.Number[]|keryx.Vector Each from the top. Above 0.
----@field depth? keryx.Number Through all if left out. Above 0.
+---@field depth? keryx.Number The depth; through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
@@ -6746,10 +6824,10 @@ function cad.solid.sweep(args) end
 ---@class keryx.args.solid.tapped_hole
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place Where it begins.
 ---@field target? keryx.Element|string The solid to drill.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into the material.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into the material.
 ---@field thread? string The thread, such as M6, M8x1-6H, 1/4-20, #10 UNF, 1/8 NPT, G1/4 or M10 LH.
 ---@field thread_depth? keryx.Number The thread's depth; all of the hole if left out. Above 0.
----@field depth? keryx.Number Through all if left out. Above 0.
+---@field depth? keryx.Number The depth; through all if left out. Above 0.
 ---@field tip? keryx.Number The whole angle of a pointed bottom, which comes below the depth.
 ---@field face? keryx.Reference|keryx.Reference[]|keryx.Reference[][] A face that it stays on. The point is projected onto it, and it gives the target and the axis. At least 1. At most 1.
 ---@field sketch? keryx.Element|string A sketch with a free-standing point for each hole, in place of the point. Only sketch.new.
@@ -6775,7 +6853,7 @@ function cad.solid.tapped_hole(args) end
 function cad.solid.thread(args) end
 
 ---@class keryx.args.solid.torus
----@field radius? keryx.Number From the center to the middle of the tube. Above 0.
+---@field radius? keryx.Number The radius from the center to the middle of the tube. Above 0.
 ---@field tube? keryx.Number The radius of the tube. Above 0.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center.
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Through the hole.
@@ -6814,7 +6892,7 @@ cad.standard = {}
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
 ---@field length? keryx.Number Under the head. At least 2. At most 10000.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into that face.
 ---@field name? string A name for the feature.
 
 ---A hexagon head screw of ISO 4017, with a plain shank in place of its thread.
@@ -6825,7 +6903,7 @@ function cad.standard.bolt(args) end
 ---@class keryx.args.standard.nut
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into that face.
 ---@field name? string A name for the feature.
 
 ---A hexagon nut of ISO 4032, with a plain bore in place of its thread.
@@ -6836,7 +6914,7 @@ function cad.standard.nut(args) end
 ---@class keryx.args.standard.washer
 ---@field size? "M3"|"M4"|"M5"|"M6"|"M8"|"M10"|"M12"|"M14"|"M16"|"M18"|"M20" The thread. One of M3, M4, M5, M6, M8, M10, M12, M14, M16, M18, M20.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place The center of the face that it bears on.
----@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string Into that face.
+---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction into that face.
 ---@field name? string A name for the feature.
 
 ---A plain washer of ISO 7089.
@@ -6886,10 +6964,10 @@ function cad.surface.draft(args) end
 
 ---@class keryx.args.surface.extend
 ---@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Edges with a face on one side only.
----@field distance? keryx.Number Along its surface. Above 0.
+---@field distance? keryx.Number The distance along its surface. Above 0.
 ---@field name? string A name for the feature.
 
----Extends a sheet at its border.
+---Extends a surface body at its border.
 ---@param args keryx.args.surface.extend
 ---@return keryx.Element
 function cad.surface.extend(args) end
@@ -6899,7 +6977,7 @@ function cad.surface.extend(args) end
 ---@field height? keryx.Number How far; negative for the other way.
 ---@field direction? keryx.Number[]|keryx.Vector|keryx.Place|string If left out, the sketch's normal, or the curve's on the side of +z, or failing that +y or +x.
 ---@field symmetric? boolean Whether half the height goes each way.
----@field taper? keryx.Number How much the sides lean inward.
+---@field taper? keryx.Number The draft angle of the sides, inward.
 ---@field name? string A name for the feature.
 
 ---Sweeps curves along a straight line.
@@ -6918,14 +6996,14 @@ function cad.surface.extrude(args) end
 function cad.surface.fill(args) end
 
 ---@class keryx.args.surface.fillet
----@field target keryx.Element|string A sheet.
----@field tool keryx.Element|string A sheet that meets it.
+---@field target keryx.Element|string A surface body.
+---@field tool keryx.Element|string A surface body that meets it.
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field target_behind? boolean Whether the target keeps its part behind the tool, and not that ahead.
 ---@field tool_behind? boolean Whether the tool keeps its part behind the target, and not that ahead.
 ---@field name? string A name for the feature.
 
----Trims two sheets to each other, and joins them with a fillet.
+---Trims two surface bodies to each other, and joins them with a fillet.
 ---@param args keryx.args.surface.fillet
 ---@return keryx.Element
 function cad.surface.fillet(args) end
@@ -6951,7 +7029,7 @@ function cad.surface.loft(args) end
 ---@field distance? keryx.Number Outward; negative for the other way.
 ---@field name? string A name for the feature.
 
----A sheet at a distance from some faces, or with none, a copy of them.
+---A surface body at a distance from some faces, or with none, a copy of them.
 ---@param args keryx.args.surface.offset
 ---@return keryx.Element
 function cad.surface.offset(args) end
@@ -6969,16 +7047,16 @@ function cad.surface.regions(args) end
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of any body.
 ---@field name? string A name for the feature.
 
----Takes faces away. A solid becomes a sheet.
+---Takes faces away. A solid becomes a surface body.
 ---@param args keryx.args.surface.remove
 ---@return keryx.Element
 function cad.surface.remove(args) end
 
 ---@class keryx.args.surface.reverse
----@field target keryx.Element|string A sheet.
+---@field target keryx.Element|string A surface body.
 ---@field name? string A name for the feature.
 
----Swaps a sheet's front and back.
+---Swaps a surface body's front and back.
 ---@param args keryx.args.surface.reverse
 ---@return keryx.Element
 function cad.surface.reverse(args) end
@@ -6988,7 +7066,7 @@ function cad.surface.reverse(args) end
 ---@field axis? keryx.Number[]|keryx.Vector|keryx.Place|string The direction of the axis.
 ---@field at? keryx.Number[]|keryx.Vector|keryx.Place A point on the axis.
 ---@field datum? keryx.Element|string A datum to use instead.
----@field angle? keryx.Number By the right-hand rule. At least -360. At most 360.
+---@field angle? keryx.Number The angle, by the right-hand rule. At least -360. At most 360.
 ---@field name? string A name for the feature.
 
 ---Sweeps curves about an axis.
@@ -7010,7 +7088,7 @@ function cad.surface.ruled(args) end
 ---@field faces keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces of one body.
 ---@field name? string A name for the feature.
 
----Takes faces off a body, as a sheet of their own.
+---Takes faces off a body, as a surface body of their own.
 ---@param args keryx.args.surface.separate
 ---@return keryx.Element
 function cad.surface.separate(args) end
@@ -7020,7 +7098,7 @@ function cad.surface.separate(args) end
 ---@field tolerance? keryx.Number The widest gap that is closed. Above 0.
 ---@field name? string A name for the feature.
 
----Joins sheets at their borders. What closes is a solid.
+---Joins surface bodies at their borders. What closes is a solid.
 ---@param args keryx.args.surface.sew
 ---@return keryx.Element
 function cad.surface.sew(args) end
@@ -7039,20 +7117,20 @@ function cad.surface.sew(args) end
 function cad.surface.sweep(args) end
 
 ---@class keryx.args.surface.thicken
----@field target keryx.Element|string A sheet.
----@field thickness? keryx.Number Toward its front; negative for the other way.
+---@field target keryx.Element|string A surface body.
+---@field thickness? keryx.Number The thickness toward its front; negative for the other way.
 ---@field symmetric? boolean Whether half goes to each side, and not all to the front.
 ---@field name? string A name for the feature.
 
----Makes a solid of a sheet.
+---Makes a solid of a surface body.
 ---@param args keryx.args.surface.thicken
 ---@return keryx.Element
 function cad.surface.thicken(args) end
 
 ---@class keryx.args.surface.trim
----@field target keryx.Element|string A sheet or a solid.
----@field tool keryx.Geometry Curves, a sheet or a solid.
----@field inside? boolean Whether what is kept is inside the tool, behind a sheet, or to the left of an open curve.
+---@field target keryx.Element|string A surface body or a solid.
+---@field tool keryx.Geometry Curves, a surface body or a solid.
+---@field inside? boolean Whether what is kept is inside the tool, behind a surface body, or to the left of an open curve.
 ---@field along? keryx.Number[]|keryx.Vector|keryx.Place|string The way that curves are projected; their normal if left out.
 ---@field name? string A name for the feature.
 
@@ -7065,7 +7143,7 @@ function cad.surface.trim(args) end
 ---@field face keryx.Reference|keryx.Reference[]|keryx.Reference[][] One face. At least 1. At most 1.
 ---@field name? string A name for the feature.
 
----Gives a face all of its surface. Unless it is a sheet by itself, that is a new one.
+---Gives a face all of its surface. Unless it is a surface body by itself, that is a new one.
 ---@param args keryx.args.surface.untrim
 ---@return keryx.Element
 function cad.surface.untrim(args) end
@@ -7157,6 +7235,18 @@ function cad.thread.list(args) end
 
 cad.ui = {}
 
+---@class keryx.args.ui.context
+---@field command string The command's id. Declaring the same one again changes its item.
+---@field on any What it is offered on, or a list: face, edge, vertex, instance, region, datum, nothing, or a geometry such as plane.
+---@field label? string What the user sees.
+---@field when? string A query that returns whether the selection suits it.
+---@field pull? boolean Whether a selected face gets an arrow, a drag of which begins the command and sets its first length.
+
+---Adds an item to what a right-click in the view offers.
+---@param args keryx.args.ui.context
+---@return any
+function cad.ui.context(args) end
+
 ---@class keryx.args.ui.invoke
 ---@field command string Its id.
 
@@ -7218,8 +7308,62 @@ function cad.ui.shortcut(args) end
 ---@field label? string What the user sees.
 ---@field commands any A list of commands' ids. An empty one takes the toolbar away.
 ---@field within? string A feature's command. It is then shown only in that feature's editor.
+---@field workbench? any The name of the workbench that shows it, or a list of them. A new toolbar with none is in all.
+---@field menu? string A menu, such as Modify, that its label opens. That menu leaves the menu bar.
+---@field quick? boolean Whether it goes beside the menu bar, in small icons.
 
 ---Adds a group of buttons.
 ---@param args keryx.args.ui.toolbar
 ---@return any
 function cad.ui.toolbar(args) end
+
+---@class keryx.args.ui.workbench
+---@field name string Declaring the same name again changes it.
+---@field label? string What the user sees.
+
+---Adds a tab. It is shown once a toolbar names it.
+---@param args keryx.args.ui.workbench
+---@return any
+function cad.ui.workbench(args) end
+
+cad.unit = {}
+
+---@class keryx.args.unit.format
+---@field value keryx.Number The quantity in mm, mm² or mm³.
+---@field power? keryx.Number 1 for a length, 2 for an area, and 3 for a volume. At least 1. At most 3.
+
+---Returns a length, an area or a volume as the window writes it, rounded and in the workspace's unit.
+---@param args keryx.args.unit.format
+---@return any
+function cad.unit.format(args) end
+
+---@class keryx.args.unit.get
+
+---Returns the workspace's unit: mm or in.
+---@param args keryx.args.unit.get
+---@return any
+function cad.unit.get(args) end
+
+---@class keryx.args.unit.read
+---@field text string What was typed.
+
+---Returns the number or the formula that a length means when it is typed in the window.
+---@param args keryx.args.unit.read
+---@return any
+function cad.unit.read(args) end
+
+---@class keryx.args.unit.set
+---@field unit? "mm"|"in" The unit of length. One of mm, in.
+
+---Sets the unit in which the window shows and takes this workspace's lengths. No size changes, and scripts keep millimeters.
+---@param args keryx.args.unit.set
+---@return any
+function cad.unit.set(args) end
+
+---@class keryx.args.unit.write
+---@field value any A number in millimeters, or a formula.
+
+---Returns the text that a field shows for a length, which unit.read turns back.
+---@param args keryx.args.unit.write
+---@return any
+function cad.unit.write(args) end

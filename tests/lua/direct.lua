@@ -143,7 +143,7 @@ follows("a hole keeps its seat, chamfer and point as it changes", { 1, -1 }, fun
     depth = 15, tip = 90 }
   cad.solid.chamfer{ edges = edge(block, 23, 20, 25), distance = 0.5 }
   local part = imported(block)
-  cad.solid.edit_hole{ faces = face(part, 27, 20, 28), diameter = "6 + 2 * a", depth = "15 + 3 * a",
+  cad.solid.edit_hole{ faces = face(part, 23, 20, 20), diameter = "6 + 2 * a", depth = "15 + 3 * a",
     to = { "20 + 9 * a", 22, 0 } }
   return function(a)
     local r, hole = 3 + a, cad.measure.holes{ of = part }[1]
@@ -395,5 +395,27 @@ case("a pull adds material and a push takes it away, also beside nearly tangent 
       assert((volume() - before) * distance > 0)
       cad.history.undo{}
     end
+  end
+end)
+
+follows("the wall of a counterbore changes the counterbore", { 1, -1 }, function()
+  local part = imported(cad.solid.counterbore{ target = box(40, 40, 20), at = { 20, 20, 20 }, diameter = 6,
+    head_diameter = 12, head_depth = 5 })
+  cad.solid.edit_hole{ faces = face(part, 26, 20, 18), diameter = "12 + 2 * a", depth = "5 + 2 * a" }
+  return function(a)
+    near(volume(part), 32000 - 9 * pi * (15 - 2 * a) - pi * (6 + a) ^ 2 * (5 + 2 * a))
+  end
+end)
+
+case("a counterbore at either end is deepened from its own face", function()
+  for _, z in ipairs{ 1, 19 } do
+    local block = cad.solid.counterbore{ target = box(40, 40, 20), at = { 20, 20, 20 }, diameter = 6,
+      head_diameter = 12, head_depth = 5 }
+    cad.solid.hole{ target = block, at = { 20, 20, 0 }, axis = "z", diameter = 10, depth = 5 }
+    local part = imported(block)
+    local before, radius = volume(part), z == 1 and 5 or 6
+    refused(cad.solid.edit_hole, { faces = face(part, 20 + radius, 20, z), diameter = 5 }, "wider than its hole")
+    cad.solid.edit_hole{ faces = face(part, 20 + radius, 20, z), depth = 8 }
+    near(before - volume(part), 3 * pi * (radius ^ 2 - 9))
   end
 end)

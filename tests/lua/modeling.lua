@@ -85,6 +85,18 @@ case("a hole in a flat face leaves the wall beside it alone", function()
   near(volume(cad.solid.hole{ target = step, at = { 22, 10, 10 }, diameter = 8, depth = 2 }), 24000 - 32 * pi)
 end)
 
+case("a hole that reaches into a fillet leaves no lip", function()
+  local step = cad.solid.unite{ target = box(60, 20, 10), tool = box(20, 20, 50) }
+  cad.solid.fillet{ edges = kit.edge(step, 20, 10, 10), radius = 10 }
+  cad.solid.hole{ target = step, at = { 32, 10, 10 }, diameter = 10 }
+  near(cad.geometry.distance{ from = { 32, 10, 10.2 }, to = step }.distance, 5)
+end)
+
+case("a seat with no screw is in proportion to its hole", function()
+  local block = cad.solid.hole{ target = box(40, 40, 20), at = { 20, 20, 20 }, diameter = 8, kind = "counterbore" }
+  near(volume(block), 32000 - 16 * 16 * pi - 49 * 4 * pi)
+end)
+
 case("fillets and chamfers", function()
   local a, b = box(40, 30, 20), box(40, 30, 20)
   cad.solid.fillet{ edges = cad.select.edges{ of = a }, radius = 4 }

@@ -26,7 +26,7 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     assert!(window.shows("0, 0, 600 N"), "{}", window.texts());
     window.choose("Contour", "Vectors");
     assert!(
-        window.shows("Plot 1") && window.texts().contains("magnitude"),
+        window.shows("Plot 1") && window.texts().contains("Magnitude"),
         "{}",
         window.texts()
     );

@@ -125,3 +125,39 @@ fn a_rendering_starts_from_the_view() {
     );
     assert!(front > 900 && side < 250, "{front} and {side}");
 }
+
+#[test]
+fn the_chosen_format_gives_a_file_its_extension() {
+    let mut window = Window::on_plate("");
+    window.click(&["File", "Export…"]);
+    window.choose("STEP", "STL");
+    window.click(&["Save…"]);
+    window.type_line(window.sandbox.path("out").to_str().unwrap());
+    assert!(
+        window.sandbox.path("out.stl").exists(),
+        "{}",
+        window.texts()
+    );
+}
+
+#[test]
+fn a_face_gives_a_chamfer_all_its_edges() {
+    let mut window = Window::on_plate("");
+    window.tool("Chamfer");
+    window.click_model([20.0, 15.0, 10.0]);
+    window.type_line("3");
+    assert_near(window.saved_volume(), 12000.0 - 4.5 * 140.0 + 36.0);
+}
+
+#[test]
+fn a_hole_is_measured_from_an_edge_and_follows_it() {
+    let mut window = Window::on_plate("");
+    window.tool("Hole");
+    window.click_model([30.0, 15.0, 10.0]);
+    window.click(&["Pick in the view"]);
+    window.click_model([40.0, 8.0, 10.0]);
+    window.click(&["Apply"]);
+    let moved = "cad.feature.edit{ feature = cad.feature.list{}[1].feature, set = { size = { 60, 30, 10 } } }
+        print(('%g'):format(cad.measure.holes{}[1].at[1]))";
+    assert_eq!(window.saved(moved), "50");
+}

@@ -62,7 +62,7 @@ fn a_selection_moves_with_its_instance_which_is_measured_where_it_is() {
     );
 
     window.press(Modifiers::COMMAND, Key::S);
-    window.click(&["Inspect", "Measure…"]);
+    window.click(&["Inspect", "Size and volume…"]);
     window.pick_for(0);
     window.click_model([80.0, 4.0, 10.0]);
     assert!(window.shows("82, 5, 5"), "{}", window.texts());
@@ -116,4 +116,29 @@ fn in_context_a_point_follows_the_instance_that_was_clicked() {
         "cad.measure.shape{ of = 'Sphere 1' }.centroid",
         [90.0, 10.0, 10.0],
     );
+}
+
+#[test]
+fn a_new_instance_begins_beside_the_others_and_is_dragged() {
+    let mut window = Window::on("cad.solid.box{ size = { 40, 20, 10 } } cad.object.assembly{}");
+    for _ in 0..2 {
+        window.tool("Place");
+        window.click(&["Apply"]);
+    }
+    let places = "for _, row in ipairs(cad.object.placements{}) do io.write(('%g %g; '):format(row.matrix[10], row.matrix[11])) end";
+    assert_eq!(window.saved(places), "0 0; 50 0;");
+    window.right_click([70.0, 10.0, 10.0]);
+    window.click(&["Move instance"]);
+    window.drag_handle("Drag at y", [0.0, 30.1, 0.0]);
+    window.click(&["Apply"]);
+    assert_eq!(window.saved(places), "0 0; 50 30;");
+}
+
+#[test]
+fn the_corners_of_two_instances_are_measured_by_two_clicks() {
+    let mut window = Window::on_script(PAIRS);
+    window.tool("Measure");
+    window.click_model([10.0, 0.0, 10.0]);
+    window.click_model([40.0, 10.0, 10.0]);
+    assert!(window.shows("31.623 mm"), "{}", window.texts());
 }

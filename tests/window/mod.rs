@@ -318,7 +318,13 @@ impl Window {
             .map(|node| node.accesskit_node());
         nodes
             .filter(|node| node.role() != Role::TextRun)
-            .filter_map(|node| node.label().or(node.value()))
+            .filter_map(|node| {
+                if node.role() == Role::TextInput {
+                    node.value()
+                } else {
+                    node.label().or(node.value())
+                }
+            })
             .collect::<Vec<_>>()
             .join(" | ")
     }

@@ -108,7 +108,8 @@ fn a_pillow_block_takes_few_clicks_and_follows_its_base() {
         "{ribs}: {}",
         window.texts()
     );
-    window.click(&["Extrude 1", "12"]);
+    window.tool("Extrude 1");
+    window.click(&["12"]);
     window.type_line("16");
     let row = window.node("Sketch 1").rect().center();
     window.double_click(row);

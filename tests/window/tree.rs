@@ -121,3 +121,17 @@ fn a_double_click_shows_an_output() {
     window.double_click(window.node("For the shop").rect().center());
     assert!(window.shows("ISO-10303-21"), "{}", window.texts());
 }
+
+#[test]
+fn several_rows_are_selected_for_one_pattern() {
+    let mut window = Window::on("local plate = cad.solid.box{ at = { -20, 0, 0 }, size = { 40, 30, 10 } }
+        for y = 8, 22, 14 do cad.solid.hole{ target = plate, at = { 10, y, 10 }, diameter = 4 } end");
+    window.click(&["Hole 1"]);
+    window
+        .node("Hole 2")
+        .click_modifiers(egui::Modifiers::COMMAND);
+    window.settle();
+    window.tool("Mirror pattern");
+    window.click(&["Apply"]);
+    assert_eq!(window.saved("print(#cad.measure.holes{})"), "4");
+}

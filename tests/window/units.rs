@@ -62,3 +62,12 @@ fn opening_a_dialog_in_inches_changes_no_millimeter() {
         "10.00001\tw + 3\t10"
     );
 }
+
+#[test]
+fn a_default_size_is_a_fraction_of_an_inch() {
+    let mut window = Window::on_plate("");
+    window.click(&["Edit", "Units…", "Inches", "Apply"]);
+    window.click_model([20.0, 15.0, 10.0]);
+    window.click(&["Hole", "Apply"]);
+    assert_near(window.saved_volume(), 12000.0 - 10.0 * PI * 3.175 * 3.175);
+}

@@ -180,7 +180,7 @@ fn refusals_and_results_are_in_plain_words() {
         "cad.solid.hole{ target = cad.solid.box{ at = { -20, -15, 0 } }, at = { 0, 0, 10 }, depth = 4 }",
     );
     let specs = window.specs();
-    for query in ["Measure", "Mass properties", "List holes"] {
+    for query in ["Size and volume", "Mass properties", "List holes"] {
         window.find_command(query);
         assert_plain(&window.texts(), &specs, query);
         window.press(Modifiers::NONE, Key::Escape);

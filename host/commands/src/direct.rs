@@ -172,7 +172,7 @@ struct ShapeEditHoles {
     #[param(flatten)]
     #[serde(flatten)]
     picked: Picked,
-    /// The new diameter of the bore.
+    /// The new diameter of the bore, or of the counterbore whose wall is picked.
     #[param(Length)]
     diameter: Option<f64>,
     /// The new depth from the entry face.

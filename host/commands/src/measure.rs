@@ -14,10 +14,10 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.model_query(edge)
 }
 
-/// Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed over the bodies, and
-/// the length of any curves and the triangles of any meshes.
+/// Measures whole bodies. Returns kind, valid, solids, faces, edges, volume, area, centroid, min, max and size, summed
+/// over the bodies, and the length of any curves and the triangles of any meshes.
 #[derive(Command, Deserialize)]
-#[command(id = "measure.shape", kind = Query, label = "Measure", output = Measures)]
+#[command(id = "measure.shape", kind = Query, label = "Size and volume", output = Measures)]
 struct MeasureShape {
     /// Features, bodies or objects; the active object if left out.
     #[param(Subjects)]

@@ -23,7 +23,7 @@ pub fn register(registry: &mut Registry) -> Result<()> {
     registry.session_query(list)
 }
 
-/// Adds an empty part, makes it active, and returns it.
+/// Adds an empty part and makes it active, and returns it.
 #[derive(Command, Deserialize)]
 #[command(id = "object.part", label = "New part", output = Id)]
 struct ObjectPart {
@@ -36,7 +36,7 @@ fn part(monitor: &Monitor, ObjectPart { name }: ObjectPart) -> Result<Id> {
     add(monitor, name, false)
 }
 
-/// Adds an empty assembly, makes it active, and returns it.
+/// Adds an empty assembly and makes it active, and returns it.
 #[derive(Command, Deserialize)]
 #[command(id = "object.assembly", label = "New assembly", output = Id)]
 struct ObjectAssembly {

@@ -9,7 +9,6 @@ use keryx_assembly::{
 use keryx_database::model::{Instance, Mate, Object, PLACES, Placement, Record, Turn};
 use keryx_monitor::{Monitor, Registry};
 use keryx_regen::{Regenerated, Scope, Selected, check_rigid, is_reference, numbered_name};
-use keryx_sdk::handle::Grip;
 use keryx_sdk::{Command, Context, Id, Result, Value, bail, ensure, error, to_value};
 use serde::{Deserialize, Serialize};
 
@@ -120,15 +119,16 @@ fn formulas_of(placement: &Placement) -> Value {
 /// Puts an instance of an object into an assembly.
 #[derive(Command, Deserialize)]
 #[command(id = "object.place", label = "Place", output = Id, preview = true)]
+#[command(suggest = "dialog.free_place", handles = "dialog.instance_handles")]
 struct ObjectPlace {
     /// A part or an assembly, or its name.
     #[param(Object)]
     object: Id,
     /// The assembly; the active object if left out.
-    #[param(Object)]
+    #[param(Object, advanced)]
     into: Option<Id>,
     /// Where the object's origin goes.
-    #[param(Any, default = [0, 0, 0], unit = "mm", handle = Grip::Along)]
+    #[param(Any, default = [0, 0, 0], unit = "mm")]
     at: Value,
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
@@ -187,15 +187,19 @@ fn place(
     link_parameters(&mut workspace, id, &formulas_of(&placement)).map(|()| id)
 }
 
-/// Puts an instance elsewhere, as far as its mates allow. Without an angle or a matrix, it stays turned as it is.
+/// Puts an instance elsewhere, as far as its mates allow. It stays turned as it is, unless a turn is given.
 #[derive(Command, Deserialize)]
 #[command(id = "object.move", label = "Move instance", preview = true, output = Regenerated)]
+#[command(suggest = "dialog.instance_place", handles = "dialog.instance_handles")]
 struct ObjectMove {
     /// An instance in an assembly.
-    #[param(Element)]
-    placement: Id,
+    #[param(Element, advanced)]
+    placement: Option<Id>,
+    /// A face of that instance, in its place.
+    #[param(Faces, range(1.0, 1.0), when("placement", false), label = "Instance")]
+    face: Option<[Selected; 1]>,
     /// Where the object's origin goes.
-    #[param(Any, default = [0, 0, 0], unit = "mm", handle = Grip::Along)]
+    #[param(Any, default = [0, 0, 0], unit = "mm")]
     at: Value,
     /// What it is turned about, at its own origin.
     #[param(Direction, default = "z", as_written)]
@@ -212,12 +216,21 @@ fn relocate(
     monitor: &Monitor,
     ObjectMove {
         placement,
+        face,
         at,
         axis,
         angle,
         matrix,
     }: ObjectMove,
 ) -> Result<Regenerated> {
+    let placement = match (placement, face) {
+        (Some(placement), None) => placement,
+        (None, Some([face])) => *face
+            .path
+            .first()
+            .ok_or_else(|| error!("face: it is on no instance"))?,
+        _ => bail!("either face or placement must be given"),
+    };
     let id = monitor
         .element_meant::<Placement>(&placement.into())
         .context("placement")?;

@@ -66,7 +66,7 @@ fn get(monitor: &Monitor, _: UnitGet) -> Result<Unit> {
 #[derive(Command, Deserialize)]
 #[command(id = "unit.format", kind = Query, label = "Format quantity", output = String)]
 struct UnitFormat {
-    /// In mm, mm² or mm³.
+    /// The quantity in mm, mm² or mm³.
     #[param(Number)]
     value: f64,
     /// 1 for a length, 2 for an area, and 3 for a volume.

@@ -294,7 +294,9 @@ impl Shape {
             return Ok(Some(CLEARANCE));
         }
         if let Some(offset) = self.flat_entry(at, axis)? {
-            return Ok(Some(offset));
+            return Ok(Some(
+                offset.max(self.fillet_rise(at, axis, radius)?.unwrap_or(offset)),
+            ));
         }
         let shank = cone(
             at + axis * end,
@@ -325,6 +327,35 @@ impl Shape {
             clear = far.max(clear);
         }
         Ok(Some(clear + CLEARANCE))
+    }
+
+    /// How far behind `at` the fillets reach that rise from its face within a radius. A drill that started on the face
+    /// would leave them as a lip over its mouth.
+    fn fillet_rise(&self, at: DVec3, axis: DVec3, radius: f64) -> Result<Option<f64>> {
+        let Some((face, _)) = self.nearest(&Vec::from_iter(self.subs(Dimension::Face)), at)? else {
+            return Ok(None);
+        };
+        let mut heights = Vec::new();
+        for border in self
+            .borders(face)
+            .iter()
+            .filter(|border| border.is_smooth())
+        {
+            if self
+                .nearest(&[border.neighbor], at)?
+                .is_some_and(|(_, gap)| gap < radius - SMALLEST)
+            {
+                heights.extend(
+                    self.borders(border.neighbor)
+                        .iter()
+                        .map(|rim| (at - rim.middle).dot(axis)),
+                );
+            }
+        }
+        Ok(heights
+            .into_iter()
+            .filter(|&height| height > 100.0 * SMALLEST)
+            .reduce(f64::max))
     }
 
     /// If `at` is on a flat face that the drill meets squarely, how far behind `at` that face is. A hole can start just

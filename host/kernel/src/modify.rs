@@ -100,7 +100,10 @@ impl Shape {
         let bounds = made.shape.quick_bounds()?;
         place(bounds.min)?;
         place(bounds.max)?;
-        check_size("the body's size", bounds.size().max_element())?;
+        // A vertex has no size.
+        if made.shape.counts().edges > 0 {
+            check_size("the body's size", bounds.size().max_element())?;
+        }
         let stays_valid =
             caught(ffi::is_valid(made.shape.exact()?))? || !caught(ffi::is_valid(self.exact()?))?;
         ensure!(stays_valid, "the result would not be valid");

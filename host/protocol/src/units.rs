@@ -72,6 +72,19 @@ fn with_unit(formula: &str, symbol: &str) -> String {
     written.trim_end().into()
 }
 
+/// A fraction as a rule has it, such as `3/8`, `1 7/8` or `1-1/4`.
+fn fraction(text: &str) -> Option<f64> {
+    let (sign, text) = text
+        .strip_prefix('-')
+        .map_or((1.0, text), |rest| (-1.0, rest));
+    let (whole, part) = text.split_once([' ', '-']).unwrap_or(("0", text));
+    let (numerator, denominator) = part.split_once('/')?;
+    let [whole, numerator, denominator] =
+        [whole, numerator, denominator].map(|digits| digits.parse::<u32>().ok());
+    let denominator = denominator.filter(|number| number.is_power_of_two())?;
+    Some(sign * (f64::from(whole?) + f64::from(numerator?) / f64::from(denominator)))
+}
+
 impl Unit {
     pub fn of(is_in_inches: bool) -> Self {
         if is_in_inches {
@@ -125,7 +138,10 @@ impl Unit {
         if self == Self::Millimeter {
             return Value::number_or_formula(text);
         }
-        with_unit(text.trim(), "in").into()
+        match fraction(text.trim()) {
+            Some(inches) => format!("{inches} in").into(),
+            None => with_unit(text.trim(), "in").into(),
+        }
     }
 
     /// The text that a field shows for such an argument.
@@ -158,7 +174,11 @@ mod tests {
             ("1.5", "1.5 in"),
             ("-2", "-2 in"),
             ("1e-3", "1e-3 in"),
-            ("3/8", "3/8 * 1 in"),
+            ("3/8", "0.375 in"),
+            ("1 7/8", "1.875 in"),
+            ("-1-1/4", "-1.25 in"),
+            ("1 - 1/4", "1 in - 1/4 * 1 in"),
+            ("2/3", "2/3 * 1 in"),
             ("width / 2 - 0.25", "width / 2 - 0.25 in"),
             ("size-1", "size-1 in"),
             ("1 + 1/2", "1 in + 1/2 * 1 in"),

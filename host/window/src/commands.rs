@@ -18,6 +18,7 @@ pub enum Action {
     Section,
     Grid,
     PickNext,
+    Measure,
     /// These five are for what is selected.
     Edit,
     Rename,
@@ -33,7 +34,7 @@ pub enum Action {
     Quit,
 }
 
-pub const WINDOW_COMMANDS: [(&str, &str, Action); 33] = [
+pub const WINDOW_COMMANDS: [(&str, &str, Action); 34] = [
     ("view.fit", "Fit", Action::Fit(None)),
     (
         "view.isometric",
@@ -75,6 +76,7 @@ pub const WINDOW_COMMANDS: [(&str, &str, Action); 33] = [
     ("view.section", "Section", Action::Section),
     ("view.grid", "Grid", Action::Grid),
     ("view.pick_next", "Pick what lies behind", Action::PickNext),
+    ("window.measure", "Measure", Action::Measure),
     ("tree.edit", "Edit feature…", Action::Edit),
     ("tree.rename", "Rename", Action::Rename),
     ("tree.remove", "Remove feature", Action::Remove),

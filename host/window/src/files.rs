@@ -82,7 +82,14 @@ fn has_extension(path: &Path) -> bool {
 }
 
 impl Browser {
-    pub fn new(command: &CommandSpec, param: &ParamSpec, mirror: &Mirror, folder: &Path) -> Self {
+    /// A `format` is the extension that the user has chosen.
+    pub fn new(
+        command: &CommandSpec,
+        param: &ParamSpec,
+        format: Option<&str>,
+        mirror: &Mirror,
+        folder: &Path,
+    ) -> Self {
         let writing = param.param_type == ParamType::OutputFile;
         let mut extensions = param.extensions.clone();
         if extensions.is_empty() {
@@ -93,7 +100,10 @@ impl Browser {
             });
             extensions.extend((command.id == "file.open").then(|| "krx".into()));
         }
-        let extension = extensions.first().filter(|_| writing).cloned();
+        let extension = format
+            .map(String::from)
+            .or(extensions.first().cloned())
+            .filter(|_| writing);
         let name = extension
             .as_ref()
             .map(|extension| format!("{}.{extension}", mirror.title().replace('/', "_")));

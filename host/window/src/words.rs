@@ -23,12 +23,18 @@ const PLACES: [&str; 9] = [
     "size", "min", "max", "centroid", "center", "at", "from", "to", "point",
 ];
 
-fn with_labels(mirror: &Mirror, text: &str) -> String {
+/// `params` are those whose names are replaced too.
+fn with_labels(mirror: &Mirror, params: &[&ParamSpec], text: &str) -> String {
     let mut written = String::new();
     for word in text.split_inclusive([' ', ',', ';', ':']) {
         let bare = word.trim_end_matches([' ', ',', ';', ':']);
-        match bare.contains('.').then(|| mirror.spec(bare)).flatten() {
-            Some(spec) => written += &(tr(&spec.label) + &word[bare.len()..]),
+        let command = bare.contains('.').then(|| mirror.spec(bare)).flatten();
+        let param = params.iter().find(|param| param.name == bare);
+        match command
+            .map(|spec| &spec.label)
+            .or(param.map(|param| &param.label))
+        {
+            Some(label) => written += &(tr(label) + &word[bare.len()..]),
             None => written += word,
         }
     }
@@ -53,7 +59,11 @@ fn plainly<'a>(mirror: &'a Mirror, mut within: Option<&'a CommandSpec>, message:
         }
         rest = after;
     }
-    subjects + &with_labels(mirror, rest)
+    // A name that is also a plain word stands for its parameter only in a list of what is missing.
+    let is_list = rest.ends_with(" must be given");
+    let params = within.iter().flat_map(|spec| &spec.params);
+    let named = Vec::from_iter(params.filter(|param| is_list || param.name.contains('_')));
+    subjects + &with_labels(mirror, &named, rest)
 }
 
 pub fn refusal(mirror: &Mirror, within: Option<&CommandSpec>, error: &Error) -> String {
@@ -76,7 +86,16 @@ pub fn summary(spec: &CommandSpec) -> String {
     let sentences = translated
         .split_inclusive(". ")
         .flat_map(|part| part.split_inclusive('。'));
-    sentences.take(count).collect::<String>().trim_end().into()
+    let without_result = |sentence: &str| match sentence.split_once(", and returns ") {
+        Some((deed, _)) => format!("{deed}. "),
+        None => sentence.into(),
+    };
+    sentences
+        .take(count)
+        .map(without_result)
+        .collect::<String>()
+        .trim_end()
+        .into()
 }
 
 /// The label of a choice for which none is declared.

@@ -1,6 +1,7 @@
 //! Changing a recognized hole: its diameter, its depth, its place and its thread.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
@@ -10,13 +11,12 @@ use super::Motion;
 use crate::create::check_size;
 use crate::face_bridge::ffi::Tweak;
 use crate::hole::CLEARANCE;
-use crate::recognize::{Cavity, SegmentKind};
+use crate::recognize::{Cavity, Segment, SegmentKind};
 use crate::repeat::Note;
-use crate::{FoundHole, Hole, Made, Named, SMALLEST, Stamp, Sub, Thread, bridge};
+use crate::{FoundHole, Hole, Made, Named, SMALLEST, Shape, Stamp, Step, Sub, Thread, bridge};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct HoleChange {
-    /// Of the bore.
     pub diameter: Option<f64>,
     pub depth: Option<f64>,
     pub through: bool,
@@ -29,6 +29,8 @@ struct Reshaping {
     growth: Vec<f64>,
     /// The index of the first segment that sinks with the floor, and by how much.
     sinking: Option<(usize, f64)>,
+    /// The segments whose starts sink with the shoulder of a seat, and by how much.
+    seat_sinking: Option<(Range<usize>, f64)>,
     through: bool,
     transform: DAffine3,
 }
@@ -38,14 +40,17 @@ impl Reshaping {
         Self {
             growth: vec![0.0; cavity.segments.len()],
             sinking: None,
+            seat_sinking: None,
             through: false,
             transform,
         }
     }
 
-    /// Fillets, small chamfers and the drill's point go with the bore. Seats keep their sizes.
-    fn new(found: &FoundHole, change: HoleChange) -> Result<Self> {
+    /// The sizes are those of the bore, or of the seat that has the given radius. Fillets, small chamfers and the drill's
+    /// point go with that wall, and the other walls keep their sizes.
+    fn new(found: &FoundHole, change: HoleChange, seat_radius: Option<f64>) -> Result<Self> {
         let (cavity, hole) = (&found.cavity, &found.hole);
+        let radius = seat_radius.unwrap_or(cavity.bore_radius());
         let shift = change.to.map_or(DVec3::ZERO, |to| {
             (to - hole.at).reject_from_normalized(hole.axis)
         });
@@ -56,8 +61,11 @@ impl Reshaping {
             .rposition(|segment| segment.is_wall())
             .unwrap_or(0);
         if let Some(diameter) = change.diameter {
-            let growth = (check_size("diameter", diameter)? - hole.diameter) / 2.0;
-            let radius = cavity.bore_radius();
+            let growth = check_size("diameter", diameter)? / 2.0 - radius;
+            ensure!(
+                seat_radius.is_none() || diameter > hole.diameter + SMALLEST,
+                "diameter: a counterbore must be wider than its hole"
+            );
             for (segment, its_growth) in cavity.segments.iter().zip(&mut reshaping.growth) {
                 let [narrow, wide] =
                     [f64::min, f64::max].map(|pick| pick(segment.start.radius, segment.end.radius));
@@ -70,6 +78,10 @@ impl Reshaping {
         }
         reshaping.through = change.through && hole.depth.is_some();
         match (change.depth, hole.depth) {
+            (Some(depth), _) if seat_radius.is_some() => {
+                reshaping.seat_sinking =
+                    Some(seat_sinking(found, radius, check_size("depth", depth)?)?)
+            }
             (Some(depth), Some(now)) => {
                 reshaping.sinking = Some((last_wall + 1, check_size("depth", depth)? - now))
             }
@@ -83,12 +95,15 @@ impl Reshaping {
     }
 
     fn sunk(&self, segment: usize) -> f64 {
-        self.sinking
-            .filter(|&(first, _)| segment >= first)
-            .map_or(0.0, |(_, depth)| depth)
+        let with_floor = self.sinking.filter(|&(first, _)| segment >= first);
+        let with_seat = self
+            .seat_sinking
+            .as_ref()
+            .filter(|(segments, _)| segments.contains(&segment));
+        with_floor.map_or(0.0, |(_, depth)| depth) + with_seat.map_or(0.0, |(_, depth)| *depth)
     }
 
-    fn tweak(&self, cavity: &Cavity) -> Tweak {
+    fn tweak(&self, shape: &Shape, cavity: &Cavity) -> Tweak {
         let is_moved = self.transform != DAffine3::IDENTITY;
         let lowered = |depth: f64| self.transform * DAffine3::from_translation(cavity.axis * depth);
         let mut changes = Tweak::default();
@@ -118,10 +133,63 @@ impl Reshaping {
                 SegmentKind::Round => {}
             }
         }
-        add(&cavity.shoulders, 0.0, 0.0);
+        for &shoulder in &cavity.shoulders {
+            let height = cavity.height_of(shape.form(shoulder).origin());
+            let below = cavity
+                .segments
+                .iter()
+                .position(|segment| segment.start.height > height - 1e-3);
+            let sinks = below.filter(|_| self.seat_sinking.is_some());
+            add(
+                &[shoulder],
+                0.0,
+                sinks.map_or(0.0, |segment| self.sunk(segment)),
+            );
+        }
         add(&cavity.ends[1].floor, 0.0, self.sunk(cavity.segments.len()));
         changes
     }
+}
+
+/// The radius of the counterbore whose wall is picked, unless the bore is picked too.
+fn picked_seat(cavity: &Cavity, faces: &[Sub]) -> Option<f64> {
+    let is_picked =
+        |wall: &&Segment| wall.is_wall() && wall.faces.iter().any(|face| faces.contains(face));
+    let walls = cavity.segments.iter().filter(is_picked);
+    let narrowest = walls.min_by(|a, b| a.start.radius.total_cmp(&b.start.radius))?;
+    (!cavity.is_bore(narrowest)).then_some(narrowest.start.radius)
+}
+
+/// What must sink for the counterbore of a radius to have a depth. One at the far end grows toward the mouth.
+fn seat_sinking(found: &FoundHole, radius: f64, depth: f64) -> Result<(Range<usize>, f64)> {
+    let segments = &found.cavity.segments;
+    let walls = Vec::from_iter((0..segments.len()).filter(|&at| segments[at].is_wall()));
+    let is_seat = |wall: usize| (segments[wall].start.radius - radius).abs() < 1e-3;
+    let depth_among = |steps: &[Step]| {
+        Some(
+            steps
+                .iter()
+                .find(|step| (step.diameter / 2.0 - radius).abs() < 1e-3)?
+                .depth,
+        )
+    };
+    let (near, far) = (
+        depth_among(&found.hole.steps),
+        depth_among(&found.details.far_steps),
+    );
+    for &[upper, lower] in walls.array_windows() {
+        let narrows = segments[lower].start.radius < segments[upper].start.radius;
+        match (near, far) {
+            (Some(now), _) if is_seat(upper) && narrows => {
+                return Ok((upper + 1..lower + 1, depth - now));
+            }
+            (_, Some(now)) if is_seat(lower) && !narrows => {
+                return Ok((upper + 1..lower + 1, now - depth));
+            }
+            _ => {}
+        }
+    }
+    bail!("depth: the picked wall has no floor")
 }
 
 impl Named {
@@ -192,7 +260,7 @@ impl Named {
                         / (segments[at - 1].end.radius - segments[at - 1].start.radius);
                     *last = [start[0], last[1] + (start[0] - last[0]) * slope];
                 }
-                _ => corners.push((start, height_there(&start))),
+                _ => corners.push((start, height_there(&[start[0], segment.start.height]))),
             }
             corners.push((end, segment.faces.clone()));
         }
@@ -266,6 +334,7 @@ impl Named {
     ) -> Result<Self> {
         let cavity = &found.cavity;
         let only_grows = reshaping.transform == DAffine3::IDENTITY
+            && reshaping.seat_sinking.is_none()
             && reshaping.growth.iter().all(|&growth| growth >= 0.0)
             && reshaping
                 .sinking
@@ -356,7 +425,7 @@ impl Named {
                     .iter()
                     .map(|&face| -result.shape.form(face).ball_radius),
             );
-            let is_picked = |segment: &crate::recognize::Segment| {
+            let is_picked = |segment: &Segment| {
                 picked_radii
                     .iter()
                     .any(|radius| (radius - segment.start.radius).abs() < 1e-3)
@@ -402,7 +471,7 @@ impl Named {
         }
     }
 
-    /// Each face stands for its whole hole.
+    /// Each face stands for its whole hole. The wall of a counterbore has the diameter and the depth changed for itself.
     pub fn with_holes_changed(
         &self,
         faces: &[Sub],
@@ -421,10 +490,12 @@ impl Named {
         let mut changes = Tweak::default();
         let mut keeps_ends = true;
         for found in &holes {
-            let reshaping = Reshaping::new(found, change)?;
+            let reshaping = Reshaping::new(found, change, picked_seat(&found.cavity, faces))?;
             keeps_ends &=
                 !reshaping.through && (reshaping.sinking.is_none() || found.hole.depth.is_some());
-            changes.moved.extend(reshaping.tweak(&found.cavity).moved);
+            changes
+                .moved
+                .extend(reshaping.tweak(&self.shape, &found.cavity).moved);
         }
         let tweaked = match keeps_ends {
             true => self.tweaked(super::Route::Tweak, changes, &BTreeMap::new(), None, stamp),
@@ -438,7 +509,12 @@ impl Named {
                     .first()
                     .and_then(|&face| result.hole_at(face))
                     .ok_or_else(not_a_hole)?;
-                result = result.reshaped(&found, |found| Reshaping::new(found, change), stamp)?;
+                let seat_radius = picked_seat(&before.cavity, faces);
+                result = result.reshaped(
+                    &found,
+                    |found| Reshaping::new(found, change, seat_radius),
+                    stamp,
+                )?;
             }
             Ok::<_, keryx_sdk::Error>(result)
         });

@@ -141,8 +141,23 @@ pub fn feature_dimensions(monitor: &Monitor, id: Id) -> Vec<Dimension> {
         .unwrap_or_default()
 }
 
+/// The same command, but for taking numbers where it keeps formulas as they were written.
+fn evaluating(spec: &CommandSpec) -> CommandSpec {
+    let mut spec = spec.clone();
+    for param in &mut spec.params {
+        param.as_written = false;
+        if param.param_type == ParamType::Any
+            && param.unit.is_some()
+            && param.default.items().len() == 3
+        {
+            param.param_type = ParamType::Vector;
+        }
+    }
+    spec
+}
+
 fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Drivers> {
-    let checked = monitor.checked(spec, args.clone())?;
+    let checked = monitor.checked(&evaluating(spec), args.clone())?;
     let frame = frame(monitor, spec, &checked)?;
     let (origin, axis) = (frame.origin, frame.axis.unwrap_or(DVec3::Z));
     let (across, unit) = (frame.across(), unit_of(monitor));

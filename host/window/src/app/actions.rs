@@ -33,6 +33,12 @@ impl App {
                 self.select(Vec::new(), focus);
             }
             Action::PickNext => self.view.pick_next(),
+            Action::Measure => {
+                self.close_dialog();
+                self.leave();
+                self.is_measuring = true;
+                self.act(Intent::ShowPane("measure".into(), true));
+            }
             Action::Edit => feature
                 .or(self.mirror.picked_feature)
                 .into_iter()
@@ -54,9 +60,17 @@ impl App {
                 );
             }
             Action::Remove if self.dialog.is_some() || self.inside.is_some() => {}
-            Action::Remove => feature.into_iter().for_each(|id| {
-                self.act(Intent::Call("feature.remove".into(), args! { feature: id }))
-            }),
+            Action::Remove => {
+                // The later ones go first, since they may stand on the others.
+                let (rows, features) = (
+                    self.selected_rows(),
+                    self.mirror.outline.features.iter().rev(),
+                );
+                for id in Vec::from_iter(features.map(|row| row.id).filter(|id| rows.contains(id)))
+                {
+                    self.act(Intent::Call("feature.remove".into(), args! { feature: id }));
+                }
+            }
             Action::Hide => self.hide_selected(),
             Action::Isolate => self.isolate_selected(),
             Action::Help => {
@@ -88,7 +102,7 @@ impl App {
 
     /// Of what is picked in an assembly, only that instance.
     fn hide_selected(&mut self) {
-        let mut subjects = Vec::from_iter(self.mirror.outline.focus.map(Value::from));
+        let mut subjects = Vec::from_iter(self.selected_rows().into_iter().map(Value::from));
         let mut seen = HashSet::new();
         for hit in self
             .selection

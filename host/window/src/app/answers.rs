@@ -248,6 +248,23 @@ impl App {
             return self.panels.console.take_answer(&request, result);
         }
         let (succeeded, made) = (result.is_ok(), result.as_ref().ok().and_then(Value::as_id));
+        let is_applied = |dialog: &&Dialog| succeeded && dialog.awaited.as_ref() == Some(&request);
+        if let Some(dialog) = self.dialog.as_ref().filter(is_applied) {
+            // The view has been fitted to the sketch, which the first solid may far outgrow.
+            self.view.wants_fit |= dialog.makes_first_solid;
+            // A setup or a study has no body, and shows only while it is selected.
+            let is_unseen = |&id: &Id| {
+                self.mirror
+                    .feature(id)
+                    .is_some_and(|row| row.body.is_none() && row.plane.is_none())
+            };
+            if let Some(feature) = made
+                .filter(is_unseen)
+                .filter(|_| dialog.spec.editor.is_none())
+            {
+                self.select(Vec::new(), Some(feature));
+            }
+        }
         let after_saving = self
             .after_saving
             .take_if(|_| matches!(&request, Request::Call { command, .. } if command.starts_with("file.save")));

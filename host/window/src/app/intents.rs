@@ -165,7 +165,7 @@ impl App {
                         self.workbenches
                             .turn_to(&self.mirror.catalog.layout, &row.command);
                     }
-                    self.select(Vec::new(), Some(element));
+                    self.select_row(element);
                 }
             },
             Intent::Aim(_) if self.inside.is_some() && self.dialog.is_none() => {}
@@ -189,6 +189,7 @@ impl App {
                     Browser::new(
                         &dialog.spec,
                         &dialog.spec.params[at],
+                        dialog.extension.as_deref(),
                         &self.mirror,
                         &self.folder,
                     )
@@ -296,13 +297,15 @@ impl App {
         if let (None, Some(maker)) = (&inside, self.maker_for(&spec)) {
             return self.begin(&maker);
         }
-        let is_inside = inside.is_some();
+        let (is_inside, rows) = (inside.is_some(), self.selected_rows());
+        self.is_measuring = false;
         let mut dialog = inside
             .unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None, self.mirror.outline.unit));
         let uses_view = !is_inside && (!matches!(dialog.mode(), Mode::Look) || spec.has_preview());
         dialog.seed(
             &self.selection,
             &self.targets,
+            &rows,
             &self.mirror,
             self.view.camera().scale,
         );
@@ -327,7 +330,8 @@ impl App {
             self.shows_start = false;
             self.select(Vec::new(), None);
         }
-        self.browser = file.map(|param| Browser::new(&spec, param, &self.mirror, &self.folder));
+        self.browser =
+            file.map(|param| Browser::new(&spec, param, None, &self.mirror, &self.folder));
         let has_nothing_to_ask = dialog.spec.params.is_empty() && spec.kind == Kind::Action;
         self.dialog = Some(dialog);
         if has_nothing_to_ask || starts_at_once {

@@ -18,6 +18,7 @@ use eframe::egui::{self, Key, Panel, Ui, ViewportCommand};
 use eframe::egui_wgpu::RenderState;
 use keryx_scene::Pick;
 use keryx_scene::{Camera, Filter, Hit};
+use keryx_sdk::Id;
 
 pub use self::intents::Intent;
 pub use self::live::Live;
@@ -47,6 +48,10 @@ pub struct App {
     /// What was picked while no command was asking, and what may be.
     selection: Vec<Hit>,
     targets: Vec<Target>,
+    /// The rows of the tree that were selected before the one that has the focus.
+    earlier_rows: Vec<Id>,
+    /// Whether a second click adds to the first, as if Ctrl were held.
+    is_measuring: bool,
     filter: Filter,
     workbenches: Workbenches,
     help: Option<help::Page>,
@@ -94,6 +99,8 @@ impl App {
             shows_start: file.is_none(),
             selection: Vec::new(),
             targets: Vec::new(),
+            earlier_rows: Vec::new(),
+            is_measuring: false,
             filter: Filter::ALL,
             workbenches: Workbenches::default(),
             help: None,
@@ -269,7 +276,7 @@ impl App {
             && self.inside.is_none()
             && context.input(|input| input.key_pressed(Key::Escape))
         {
-            self.shows_start = false;
+            (self.shows_start, self.is_measuring) = (false, false);
             self.select(Vec::new(), None);
         }
         intents

@@ -67,6 +67,32 @@ impl App {
         self.mirror.picked_feature = selection.first().and_then(|hit| self.mirror.maker_of(hit));
         (self.selection, self.mirror.outline.focus) = (selection, element);
         self.targets.clear();
+        self.earlier_rows.clear();
+    }
+
+    pub(super) fn selected_rows(&self) -> Vec<Id> {
+        self.earlier_rows
+            .iter()
+            .copied()
+            .chain(self.mirror.outline.focus)
+            .collect()
+    }
+
+    /// With Ctrl or Shift held, a row is added to those that are selected, or taken from them.
+    pub(super) fn select_row(&mut self, row: Id) {
+        let adding = self
+            .context
+            .input(|input| input.modifiers.command || input.modifiers.shift);
+        let mut rows = if adding {
+            self.selected_rows()
+        } else {
+            Vec::new()
+        };
+        if rows.extract_if(.., |other| *other == row).count() == 0 {
+            rows.push(row);
+        }
+        self.select(Vec::new(), rows.pop());
+        self.earlier_rows = rows;
     }
 
     /// Selects a plane or a region, of which the engine knows nothing.

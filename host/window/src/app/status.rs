@@ -95,6 +95,15 @@ impl App {
             _ if let Some(hint) = self.view.hint() => drop(ui.label(tr(&hint))),
             (Some(dialog), _) => drop(ui.label(dialog.guidance())),
             _ if self.shows_start => {}
+            _ if self.is_measuring => drop(ui.label(tr(
+                "Click a face, an edge or a vertex, and then another. Esc ends measuring.",
+            ))),
+            (None, 0)
+                if self.mirror.bounds().is_none()
+                    && self.mirror.active().is_some_and(|active| active.assembly) =>
+            {
+                ui.label(tr("Click Place to put a part into this assembly."));
+            }
             (None, 0) if self.mirror.image().is_some() => {}
             (None, 0) if self.mirror.bounds().is_none() => drop(ui.label(tr(
                 "Click Sketch and then a plane, or begin with a solid from the toolbar.",

@@ -29,6 +29,7 @@ impl App {
                 .iter()
                 .take(MAX_ECHOED)
                 .filter_map(|hit| self.row_for(hit))
+                .chain(self.earlier_rows.iter().copied())
                 .collect(),
             hovered: self.view.hovered().and_then(|hit| self.row_for(&hit)),
             targets: self.targets.clone(),
@@ -53,7 +54,9 @@ impl App {
             .as_ref()
             .is_some_and(|dialog| dialog.spec.kind == Kind::Feature && dialog.needs_model());
         self.mirror.set_editing(is_editing);
-        let pull = self.dialog.is_none().then(|| self.pull_handle()).flatten();
+        let pull = (self.dialog.is_none() && !self.is_measuring)
+            .then(|| self.pull_handle())
+            .flatten();
         let (mode, mut marks) = match &self.dialog {
             Some(dialog) => (dialog.mode(), dialog.marks()),
             None => {
@@ -171,7 +174,9 @@ impl App {
     }
 
     fn click_to_select(&mut self, ui: &Ui, input: Input) -> Option<Intent> {
-        let adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
+        let is_second_pick = self.is_measuring && self.selection.len() == 1;
+        let adding =
+            is_second_pick || ui.input(|input| input.modifiers.command || input.modifiers.shift);
         match (input.clicked, input.target, input.boxed) {
             _ if self.inside.is_some() => {}
             (Some(_), Some(Target::Region { sketch, .. }), _) if input.is_double => {

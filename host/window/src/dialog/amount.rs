@@ -29,6 +29,26 @@ pub fn unit_for(param: &ParamSpec, unit: Unit) -> Option<Unit> {
     is_length.then_some(unit)
 }
 
+/// Makes a default size a fraction of an inch, such as 1/4 for 6 mm. Tolerances and the like stay as they are.
+pub fn round_default_to_inches(param: &mut ParamSpec) {
+    let rounded = |size: &Value| match size.as_number() {
+        Some(millimeters) if millimeters.abs() >= 1.0 => {
+            let inches = millimeters / Unit::Inch.millimeters();
+            let step = (inches.abs().log2().floor() - 1.0).exp2().max(1.0 / 32.0);
+            ((inches / step).round() * step * Unit::Inch.millimeters()).into()
+        }
+        _ => size.clone(),
+    };
+    param.default = match param.param_type {
+        _ if param.advanced || param.unit.is_some() || param.default.is_nil() => return,
+        ParamType::Length => rounded(&param.default),
+        ParamType::Vector | ParamType::Lengths => {
+            param.default.items().iter().map(rounded).collect()
+        }
+        _ => return,
+    };
+}
+
 impl Amount {
     pub fn new(value: &Value, unit: Option<Unit>) -> Self {
         let shown = match (value, unit) {

@@ -91,9 +91,14 @@ impl Anchor {
             (PartKind::Edge, _) => "Edge",
             (PartKind::Face, _) => "Face",
         };
+        let maker = |pick: Pick| mirror.scene.model(pick.mesh)?.mesh.maker_of(pick.part);
         let body = self
             .pick
-            .map(|pick| pick.body)
+            .map(|pick| {
+                maker(pick)
+                    .filter(|&id| mirror.is_feature(id))
+                    .unwrap_or(pick.body)
+            })
             .or(self.on.get("body").as_id());
         format!(
             "{} · {}",

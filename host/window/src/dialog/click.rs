@@ -1,6 +1,7 @@
 //! What a click in the view means as a point or a direction.
 
 use glam::{DAffine3, DVec3};
+use keryx_protocol::units::Unit;
 use keryx_scene::{Curve, Hit, PartKind, Pick, SnapKind};
 use keryx_sdk::{CommandSpec, Effect, Kind, to_value};
 
@@ -30,7 +31,7 @@ impl Click {
     }
 
     /// Without the digits that a click cannot mean. On a face, it only moves within the face.
-    pub fn rounded(&self) -> DVec3 {
+    pub fn rounded(&self, unit: Unit) -> DVec3 {
         let Hit {
             point,
             normal,
@@ -41,7 +42,7 @@ impl Click {
         let Some(pixel) = self.pixel.filter(|_| !is_exact) else {
             return point;
         };
-        let coarse = 10_f64.powf(pixel.log10().ceil());
+        let coarse = 10_f64.powf((pixel / unit.millimeters()).log10().ceil()) * unit.millimeters();
         let step = |axis: usize| {
             if normal.is_some_and(|normal| normal[axis].abs() < 1e-6) {
                 coarse
@@ -89,7 +90,8 @@ impl<'a> Reading<'a> {
     }
 
     fn position(&self) -> DVec3 {
-        self.transform().transform_point3(self.click.rounded())
+        self.transform()
+            .transform_point3(self.click.rounded(self.mirror.outline.unit))
     }
 
     fn anchor(&self, hit: &Hit) -> Anchor {

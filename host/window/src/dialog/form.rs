@@ -1,12 +1,14 @@
 //! A dialog on the screen. It is docked beside the view.
 
+use std::path::Path;
+
 use eframe::egui::{self, Key, RichText, Ui};
 use keryx_protocol::phrases::tr;
-use keryx_sdk::{Kind, ParamType, Value};
+use keryx_sdk::{Kind, ParamSpec, ParamType, Value};
 
 use super::amount::unit_for;
 use super::entry::Entry;
-use super::widgets::Row;
+use super::widgets::{FIELD, Row};
 use super::{Dialog, Place, Verdict};
 use crate::mirror::Mirror;
 use crate::style::leading_button;
@@ -15,6 +17,24 @@ use crate::{report, words};
 /// What a panel needs to hold one.
 pub const WIDTH: f32 = 340.0;
 const LABEL: egui::Vec2 = egui::vec2(86.0, 22.0);
+
+fn label_cell(ui: &mut Ui, text: &str, help: &str) -> egui::Id {
+    let label = |ui: &mut Ui| {
+        ui.set_min_size(LABEL);
+        let label = ui.add(egui::Label::new(tr(text)).wrap());
+        if help.is_empty() {
+            label.id
+        } else {
+            label.on_hover_text(tr(help)).id
+        }
+    };
+    ui.allocate_ui_with_layout(
+        LABEL,
+        egui::Layout::left_to_right(egui::Align::Center),
+        label,
+    )
+    .inner
+}
 
 impl Dialog {
     /// `keys` is whether Enter and Esc are this dialog's, and not those of something above it.
@@ -37,6 +57,7 @@ impl Dialog {
                         .wrap(),
                 );
             }
+            self.format_row(ui, mirror);
             verdict = self.rows(ui, mirror).or(verdict);
             self.report(ui, mirror);
             if !is_in_editor {
@@ -106,6 +127,56 @@ impl Dialog {
         }
     }
 
+    /// For a command that writes any format: the choice of one, which gives the file its extension.
+    fn format_row(&mut self, ui: &mut Ui, mirror: &Mirror) {
+        let takes_any = |param: &ParamSpec| {
+            param.param_type == ParamType::OutputFile && param.extensions.is_empty()
+        };
+        let Some(Entry::Text(path)) = self
+            .spec
+            .params
+            .iter()
+            .position(takes_any)
+            .map(|at| &mut self.entries[at])
+        else {
+            return;
+        };
+        let typed = Path::new(path)
+            .extension()
+            .map(|end| end.to_string_lossy().into_owned());
+        let shown = typed
+            .or(self.extension.clone())
+            .or(mirror.catalog.writable.first().cloned());
+        let list = |ui: &mut Ui| {
+            for extension in &mirror.catalog.writable {
+                if ui
+                    .selectable_label(shown.as_ref() == Some(extension), extension.to_uppercase())
+                    .clicked()
+                {
+                    self.extension = Some(extension.clone());
+                    if !path.is_empty() {
+                        *path = Path::new(path)
+                            .with_extension(extension)
+                            .to_string_lossy()
+                            .into();
+                    }
+                }
+            }
+        };
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let label = label_cell(ui, "Format", "");
+            let choice = egui::ComboBox::from_id_salt("format")
+                .width(FIELD)
+                .height(420.0);
+            choice
+                .selected_text(shown.clone().unwrap_or_default().to_uppercase())
+                .show_ui(ui, list)
+                .response
+                .labelled_by(label);
+        });
+    }
+
     /// A command that writes a file asks for its name last, and then runs.
     fn leading_verdict(&self) -> Verdict {
         let lacks_file = |&at: &usize| {
@@ -142,7 +213,7 @@ impl Dialog {
 
     fn editor_buttons(&self, ui: &mut Ui) -> Option<Verdict> {
         let is_finished = ui.add(leading_button(ui, &tr("Finish editing"))).clicked();
-        let is_done = self.place == Place::Inside && ui.button(tr("Done")).clicked();
+        let is_done = self.place == Place::Inside && ui.button(tr("End tool")).clicked();
         is_finished
             .then_some(Verdict::Finish)
             .or(is_done.then_some(Verdict::Close))
@@ -155,14 +226,18 @@ impl Dialog {
         self.is_shown(at) && !(is_implied && self.is_empty(at))
     }
 
-    /// The number that the user most likely types: the first that can be dragged, or else the first size or name.
+    /// The number that the user most likely types: a name, a count, the first that can be dragged, or else the first.
     fn main_value(&self) -> Option<usize> {
         let params = &self.spec.params;
         let listed = || (0..params.len()).filter(|&at| self.is_listed(at));
         let numbers = || listed().filter(|&at| matches!(self.entries[at], Entry::Formula(_)));
         let name = listed()
             .find(|&at| params[at].param_type == ParamType::Text && params[at].is_required());
-        name.or(numbers().find(|&at| params[at].handle.is_some() || params[at].draw.is_some()))
+        let count = numbers()
+            .next()
+            .filter(|&at| params[at].param_type == ParamType::Integer);
+        name.or(count)
+            .or(numbers().find(|&at| params[at].handle.is_some() || params[at].draw.is_some()))
             .or(numbers().next())
     }
 
@@ -176,26 +251,11 @@ impl Dialog {
         let before = self.entries[at].value();
         let is_optional = self.spec.params[at].optional && !self.is_needed(at);
         let (param, entry) = (&self.spec.params[at], &mut self.entries[at]);
-        let label = |ui: &mut Ui| {
-            ui.set_min_size(LABEL);
-            let label = ui.add(egui::Label::new(tr(&param.label)).wrap());
-            if param.help.is_empty() {
-                label.id
-            } else {
-                label.on_hover_text(tr(&param.help)).id
-            }
-        };
         let row = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
             let row = Row {
                 param,
-                label: ui
-                    .allocate_ui_with_layout(
-                        LABEL,
-                        egui::Layout::left_to_right(egui::Align::Center),
-                        label,
-                    )
-                    .inner,
+                label: label_cell(ui, &param.label, &param.help),
                 is_optional,
                 suggested: self.advice.hints.get(&param.name).unwrap_or(&Value::Nil),
                 is_in_feature: self.spec.kind == Kind::Feature,
@@ -221,6 +281,8 @@ impl Dialog {
         }
         if touch.has_chosen || self.entries[at].value() != before {
             self.touch(at);
+            self.outcome
+                .take_if(|outcome| outcome.is_err() && !self.spec.has_preview());
             // A click on a switch has taken the keyboard from the main value.
             self.wants_focus |= self.spec.kind != Kind::Tool
                 && matches!(

@@ -48,6 +48,10 @@ pub struct Dialog {
     pointed_at: Option<Pick>,
     /// The sketch whose regions have been chosen.
     regions_are_of: Option<Id>,
+    /// Of the format that has been chosen for a file that can have any.
+    pub extension: Option<String>,
+    /// Whether it extrudes or turns a sketch in a part that has no face yet.
+    pub makes_first_solid: bool,
     /// The camera, for a parameter that takes it.
     pub view: Value,
     /// The feature that is being changed, if this is not a new command.
@@ -98,6 +102,11 @@ impl Dialog {
             param.choices.insert(0, CURRENT_VIEW.into());
             (param.param_type, param.default) = (ParamType::Choice, CURRENT_VIEW.into());
         }
+        if unit == Unit::Inch && editing.is_none() {
+            spec.params
+                .iter_mut()
+                .for_each(amount::round_default_to_inches);
+        }
         let entry = |param: &ParamSpec| {
             Entry::new(
                 param,
@@ -116,6 +125,8 @@ impl Dialog {
             has_acted: editing.is_some(),
             pointed_at: None,
             regions_are_of: None,
+            extension: None,
+            makes_first_solid: false,
             view: Value::Nil,
             editing,
             picking: None,

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use keryx_protocol::messages::FeaturePoint;
 use keryx_scene::{Filter, Hit, PartKind, PickedInstance};
+use keryx_sdk::handle::Grip;
 use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
 
 use super::amount::coordinates;
@@ -62,7 +63,19 @@ pub(super) fn toggle<T: PartialEq>(items: &mut Vec<T>, item: T) {
 
 impl Dialog {
     /// Starts from what was selected before the command was chosen, and from any body that is the only one to fit.
-    pub fn seed(&mut self, selection: &[Hit], targets: &[Target], mirror: &Mirror, pixel: f64) {
+    pub fn seed(
+        &mut self,
+        selection: &[Hit],
+        targets: &[Target],
+        rows: &[Id],
+        mirror: &Mirror,
+        pixel: f64,
+    ) {
+        self.makes_first_solid = self.spec.params.iter().any(|param| param.gather.is_some())
+            && mirror
+                .scene
+                .bodies()
+                .all(|(_, _, model)| model.faces.is_empty());
         let mut taken = HashSet::new();
         for hit in selection {
             // The other piece of a split face would take it out again.
@@ -77,12 +90,9 @@ impl Dialog {
         targets
             .iter()
             .for_each(|target| self.take_target(target, mirror));
-        if let Some(element) = mirror
-            .outline
-            .focus
-            .filter(|_| self.place == Place::Outside)
-        {
-            self.give_element(element, mirror, self.spec.kind == Kind::Query);
+        if self.place == Place::Outside {
+            rows.iter()
+                .for_each(|&row| self.give_element(row, mirror, self.spec.kind == Kind::Query));
         }
         for (param, entry) in self.spec.params.iter().zip(&mut self.entries) {
             if param.param_type == ParamType::Feature
@@ -265,6 +275,9 @@ impl Dialog {
     pub fn take_all(&mut self, hits: &[Hit], mirror: &Mirror) {
         let Some(at) = self.picking else { return };
         for hit in hits {
+            if hit.part.kind == PartKind::Face && self.takes_borders(at) {
+                continue;
+            }
             let is_picked =
                 matches!(&self.entries[at], Entry::Picks(picks) if picks.contains(&hit.pick()));
             if !is_picked && self.picking == Some(at) {
@@ -307,8 +320,28 @@ impl Dialog {
             // Only a face tells the way into a body.
             Some(at) if !self.followers(at).is_empty() => Mode::Point(Filter::FACES),
             Some(at) if matches!(self.entries[at], Entry::Point(_)) => Mode::Point(Filter::ALL),
+            Some(at) if self.takes_borders(at) => Mode::Parts(
+                Filter {
+                    vertices: false,
+                    ..Filter::ALL
+                },
+                &[],
+            ),
             Some(at) => mode_for(&self.spec.params[at]).unwrap_or(Mode::Look),
         }
+    }
+
+    /// Whether a click on a face gives a parameter the sharp edges around it, as it does for a fillet.
+    fn takes_borders(&self, at: usize) -> bool {
+        let param = &self.spec.params[at];
+        param.param_type == ParamType::Edges
+            && param.only.is_empty()
+            && param.max.is_none()
+            && self
+                .spec
+                .params
+                .iter()
+                .any(|size| size.handle == Some(Grip::Inward))
     }
 
     /// Gives a click in the view to the parameter that waits for one.
@@ -348,7 +381,15 @@ impl Dialog {
         };
         let pieces = match most.is_finite() {
             true => vec![pick],
+            false if is_on_face && self.takes_borders(at) => mirror.sharp_borders(pick),
             false => mirror.whole(pick),
+        };
+        let Some(&pick) = pieces
+            .iter()
+            .find(|&&piece| piece == pick)
+            .or(pieces.first())
+        else {
+            return;
         };
         match &mut self.entries[at] {
             Entry::Picks(picks) if picks.contains(&pick) && !is_probe => {
@@ -377,7 +418,7 @@ impl Dialog {
                         .hit
                         .instance
                         .transform
-                        .transform_point3(click.rounded()),
+                        .transform_point3(click.rounded(self.unit)),
                 );
             }
             Entry::Direction(entry) => {

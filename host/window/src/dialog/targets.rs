@@ -25,7 +25,7 @@ impl Dialog {
         let is_direction = |&at: &usize| params[at].param_type == ParamType::Direction;
         let of_plane = (0..params.len())
             .filter(is_direction)
-            .find(|&at| params[at].only == ["plane"]);
+            .find(|&at| params[at].name == "normal");
         self.picking.filter(is_direction).or(of_plane)
     }
 

@@ -69,12 +69,16 @@ pub fn register(plugin: &mut Plugin) {
             ),
         ],
     );
+    plugin.declare(
+        "ui.toolbar",
+        args! { name: "drawing.output", label: "Sheet", commands: ["drawing.three_views", "drawing.export"], within: SHEET, menu: "Drawing" },
+    );
     for (label, verbs) in GROUPS {
         let commands = Vec::from_iter(verbs.iter().map(|verb| format!("drawing.use_{verb}")));
-        commands.iter().for_each(|own| {
+        commands.iter().for_each(|command| {
             plugin.declare(
                 "ui.menu",
-                args! { menu: format!("Drawing/{label}"), command: own.as_str() },
+                args! { menu: format!("Drawing/{label}"), command: command.as_str() },
             )
         });
         let name = format!("drawing.{}", label.to_lowercase());
@@ -83,8 +87,4 @@ pub fn register(plugin: &mut Plugin) {
             args! { name: name, label: label, commands: Value::from(commands), within: SHEET, menu: format!("Drawing/{label}") },
         );
     }
-    plugin.declare(
-        "ui.toolbar",
-        args! { name: "drawing.output", label: "Sheet", commands: ["drawing.three_views", "drawing.export"], within: SHEET, menu: "Drawing" },
-    );
 }

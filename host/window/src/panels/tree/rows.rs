@@ -128,7 +128,7 @@ pub fn body(
     .show(ui, mirror);
     let items = vec![
         visibility(id, hidden),
-        ("Measure…", Intent::Begin("measure.shape".into())),
+        ("Size and volume…", Intent::Begin("measure.shape".into())),
     ];
     eye(ui, mirror, &row, id, hidden)
         .or(menu(&row, items))
@@ -209,7 +209,7 @@ impl Tree {
             ("Activate", activate()),
             ("Rename", Intent::Rename(id)),
             visibility(id, hidden),
-            ("Measure…", Intent::Begin("measure.shape".into())),
+            ("Size and volume…", Intent::Begin("measure.shape".into())),
             (
                 "Remove",
                 Intent::Call("object.remove".into(), args! { element: id }),
