@@ -122,11 +122,18 @@ const NOT_MESSAGES: &[&str] = &[
     "grand total\0",
     "density, young",
     "name quantity ",
+    " must be given\0",
+    ", and returns ",
+    " * 1 in",
+    "{inches} in",
+    "{} = …",
 ];
 /// From the system and from libraries, put together in C++, or single words.
 const FROM_ELSEWHERE: &[&str] = &[
     "{} is missing, or cannot be read",
     "the translator gave up",
+    "Right-click",
+    "Double-click",
     "skipped",
     "unrepaired",
     "repaired",

@@ -57,6 +57,7 @@ case_files!(
     modeling,
     integration,
     direct,
+    window_support,
     recognition,
     pmi,
     blends,

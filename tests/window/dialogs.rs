@@ -151,7 +151,7 @@ fn a_face_gives_a_chamfer_all_its_edges() {
 
 #[test]
 fn a_hole_is_measured_from_an_edge_and_follows_it() {
-    let mut window = Window::on_plate("");
+    let mut window = Window::on("cad.solid.box{ size = { 40, 30, 10 } }");
     window.tool("Hole");
     window.click_model([30.0, 15.0, 10.0]);
     window.click(&["Pick in the view"]);

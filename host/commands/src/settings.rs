@@ -23,7 +23,7 @@ struct SettingsSet {
     #[param(Text)]
     theme: Option<String>,
     /// Whose habits the mouse follows.
-    #[param(Choice, choices = &NAVIGATIONS)]
+    #[param(Choice, choices = &NAVIGATIONS, choice_label("freecad", "FreeCAD"), choice_label("solidworks", "SolidWorks"))]
     navigation: Option<String>,
     /// Whether dialogs show their result before it is applied.
     #[param(Boolean)]

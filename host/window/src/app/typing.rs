@@ -128,7 +128,7 @@ impl App {
             .rect
             .shrink(40.0)
             .clamp(cursor + egui::vec2(18.0, 34.0));
-        let area = egui::Area::new(egui::Id::unique("typed size"))
+        let area = egui::Area::new(egui::Id::unique("typed_size"))
             .fixed_pos(at)
             .interactable(false);
         area.order(egui::Order::Foreground)

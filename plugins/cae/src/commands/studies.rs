@@ -85,7 +85,7 @@ struct ModelStudy {
     #[param(Number, label = "Initial °C", default = 20, advanced)]
     temperature: f64,
     /// If left out, ours solves all that it can.
-    #[param(Choice, choices = &SOLVERS, advanced)]
+    #[param(Choice, choices = &SOLVERS, choice_label("builtin", "Built-in"), choice_label("calculix", "CalculiX"), advanced)]
     solver: Option<String>,
 }
 
@@ -122,7 +122,7 @@ struct DeckStudy {
     #[param(Number, label = "Initial °C")]
     temperature: Option<f64>,
     /// If left out, ours solves all that it can.
-    #[param(Choice, choices = &SOLVERS)]
+    #[param(Choice, choices = &SOLVERS, choice_label("builtin", "Built-in"), choice_label("calculix", "CalculiX"))]
     solver: Option<String>,
 }
 
@@ -166,7 +166,7 @@ struct Solve {
     #[param(Feature, only = [STUDY, DECK])]
     study: Id,
     /// If left out, the study's.
-    #[param(Choice, choices = &SOLVERS)]
+    #[param(Choice, choices = &SOLVERS, choice_label("builtin", "Built-in"), choice_label("calculix", "CalculiX"))]
     solver: Option<String>,
     /// The most that ours may use, in MB. If left out, what is free.
     #[param(Number, positive)]

@@ -45,6 +45,10 @@ pub struct Contour {
     lead: Option<f64>,
     /// With control, the program gives the wall and uses G41 or G42.
     #[param(Choice, choices = ["computer", "control"], default = "computer", advanced)]
+    #[param(
+        choice_label("computer", "In the path"),
+        choice_label("control", "By the control")
+    )]
     compensation: String,
     #[param(like = params::previous())]
     previous: Option<Value>,

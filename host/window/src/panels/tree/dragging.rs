@@ -38,7 +38,7 @@ impl Gaps {
     fn bar(&mut self, ui: &mut Ui) {
         self.has_bar = true;
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), BAR_HEIGHT));
-        let bar = ui.interact(rect, egui::Id::unique("rollback bar"), egui::Sense::drag());
+        let bar = ui.interact(rect, egui::Id::unique("rollback_bar"), egui::Sense::drag());
         bar.widget_info(|| {
             egui::WidgetInfo::labeled(egui::accesskit::Role::Splitter, true, tr("Rollback bar"))
         });
