@@ -212,6 +212,7 @@ rust::Vec<Sighted> hidden_lines(rust::Slice<const Posed> all);
 EdgeForm edge_form(const Shape &shape, uint32_t edge);
 std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t face);
 Tessellation tessellate_within(const Shape &shape, double tolerance, double radians, double &reached);
+Tessellation tessellate_for_picture(const Shape &shape, double deflection, double radians);
 Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures);
 
 }  // namespace keryx

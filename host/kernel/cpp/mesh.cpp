@@ -127,7 +127,8 @@ std::unique_ptr<std::string> face_print(const Shape &shape, uint32_t index) {
 
 // The mesher stores its triangles in the faces, where later operations would find and use them.
 struct Meshed {
-  Meshed(const Shape &shape, double deflection, double radians) : copy(shape.copy(false)), uncovered(triangulate(copy.whole, deflection, radians)) {}
+  Meshed(const Shape &shape, double deflection, double radians, bool is_for_picture = false)
+      : copy(shape.copy(false)), uncovered(triangulate(copy.whole, deflection, radians, is_for_picture)) {}
 
   Shape copy;
   std::vector<TopoDS_Face> uncovered;
@@ -181,6 +182,10 @@ static Tessellation gathered(const Meshed &meshed, double deflection, double rad
 
 Tessellation tessellate(const Shape &shape, double deflection, double radians, bool with_curvatures) {
   return gathered(Meshed(shape, deflection, radians), deflection, radians, with_curvatures);
+}
+
+Tessellation tessellate_for_picture(const Shape &shape, double deflection, double radians) {
+  return gathered(Meshed(shape, deflection, radians, true), deflection, radians, false);
 }
 
 // The mesher strays up to twice as far as it is told to, and on some spline faces comes no nearer whatever it is told.

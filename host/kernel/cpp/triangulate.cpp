@@ -103,13 +103,13 @@ static bool is_covered(const TopoDS_Face &face, double deflection) {
   return missing <= deflection * perimeter / 2;
 }
 
-static std::vector<TopoDS_Face> run_mesher(const TopoDS_Shape &shape, double deflection, double radians) {
+static std::vector<TopoDS_Face> run_mesher(const TopoDS_Shape &shape, double deflection, double radians, bool is_for_picture) {
   IMeshTools_Parameters parameters;
   parameters.Deflection = deflection;
   parameters.Angle = radians;
   parameters.InParallel = true;
   Handle(BRepMesh_Context) context = new BRepMesh_Context;
-  context->SetFaceDiscret(new BRepMesh_FaceDiscret(mesh_algorithms()));
+  context->SetFaceDiscret(new BRepMesh_FaceDiscret(mesh_algorithms(is_for_picture)));
   BRepMesh_IncrementalMesh mesher;
   mesher.SetShape(shape);
   mesher.ChangeParameters() = parameters;
@@ -121,13 +121,13 @@ static std::vector<TopoDS_Face> run_mesher(const TopoDS_Shape &shape, double def
   return uncovered;
 }
 
-std::vector<TopoDS_Face> triangulate(const TopoDS_Shape &copy, double deflection, double radians) {
+std::vector<TopoDS_Face> triangulate(const TopoDS_Shape &copy, double deflection, double radians, bool is_for_picture) {
   check_budget(copy, deflection, radians);
-  std::vector<TopoDS_Face> uncovered = run_mesher(copy, deflection, radians);
+  std::vector<TopoDS_Face> uncovered = run_mesher(copy, deflection, radians, is_for_picture);
   if (uncovered.empty()) return uncovered;
   // Coarse borders of a narrow face may cross each other.
   BRepTools::Clean(copy);
-  return run_mesher(copy, deflection / 2, radians / 2);
+  return run_mesher(copy, deflection / 2, radians / 2, false);
 }
 
 }  // namespace keryx

@@ -11,6 +11,8 @@
 #include <IMeshData_Face.hxx>
 #include <IMeshTools_Parameters.hxx>
 
+#include "ears.h"
+
 namespace keryx {
 
 namespace {
@@ -59,15 +61,21 @@ class WallOrOther : public IMeshTools_MeshAlgo {
 
 class Algorithms : public BRepMesh_MeshAlgoFactory {
  public:
+  explicit Algorithms(bool is_for_picture) : is_for_picture(is_for_picture) {}
+
   Handle(IMeshTools_MeshAlgo) GetAlgo(const GeomAbs_SurfaceType type, const IMeshTools_Parameters &parameters) const override {
     Handle(IMeshTools_MeshAlgo) usual = BRepMesh_MeshAlgoFactory::GetAlgo(type, parameters);
+    if (type == GeomAbs_Plane && is_for_picture) return ear_clipping_or(usual);
     if (type != GeomAbs_SurfaceOfExtrusion && type != GeomAbs_BSplineSurface) return usual;
     return new WallOrOther(usual);
   }
+
+ private:
+  bool is_for_picture;
 };
 
 }  // namespace
 
-Handle(IMeshTools_MeshAlgoFactory) mesh_algorithms() { return new Algorithms; }
+Handle(IMeshTools_MeshAlgoFactory) mesh_algorithms(bool is_for_picture) { return new Algorithms(is_for_picture); }
 
 }  // namespace keryx

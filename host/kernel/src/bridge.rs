@@ -1,5 +1,7 @@
 //! The functions of `cpp/`. Each returns a `Result`, so that an exception from Open CASCADE becomes an error.
 
+use crate::facets::clip_ears;
+
 #[cxx::bridge(namespace = "keryx")]
 pub mod ffi {
     #[derive(Debug, Hash, PartialOrd, Ord)]
@@ -464,6 +466,15 @@ pub mod ffi {
             radians: f64,
             with_curvatures: bool,
         ) -> Result<Tessellation>;
+        fn tessellate_for_picture(
+            shape: &Shape,
+            deflection: f64,
+            radians: f64,
+        ) -> Result<Tessellation>;
+    }
+
+    extern "Rust" {
+        fn clip_ears(coordinates: &[f64], loop_ends: &[u32]) -> Vec<u32>;
     }
 }
 

@@ -1,7 +1,8 @@
 //! Tessellation: of whole shapes, and face by face, so that a face which an operation left alone need not be done again.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 use keryx_geometry::TriangleMesh;
+use keryx_geometry::polygon::triangulate_with_holes;
 use keryx_sdk::{Result, bail};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -27,6 +28,24 @@ fn polyline(raw: &Tessellation, edge: Sub) -> Vec<DVec3> {
     raw.edge_points.as_chunks().0[run(&raw.edge_ends, edge.index)]
         .iter()
         .map(|&point| point.into())
+        .collect()
+}
+
+/// For the kernel's mesher: counterclockwise triangles inside the first loop and outside the others.
+pub(crate) fn clip_ears(coordinates: &[f64], loop_ends: &[u32]) -> Vec<u32> {
+    let corners: &[[f64; 2]] = coordinates.as_chunks().0;
+    let corners_of = |index| {
+        Vec::from_iter(
+            corners[run(loop_ends, index)]
+                .iter()
+                .map(|&corner| DVec2::from(corner)),
+        )
+    };
+    let loops = Vec::from_iter((0..loop_ends.len() as u32).map(corners_of));
+    triangulate_with_holes(&loops)
+        .into_flattened()
+        .into_iter()
+        .map(|corner| corner as u32)
         .collect()
 }
 
@@ -136,17 +155,16 @@ impl Shape {
         caught(ffi::edge_form(self.exact()?, edge.index))
     }
 
-    /// As [`Self::tessellate`], for some different faces. One that cannot be meshed gets no triangles, so that the rest can be seen.
+    /// As [`Self::tessellate`], for a picture of some different faces. One that cannot be meshed gets no triangles, so that the rest can be seen.
     pub fn facets(&self, faces: &[Sub], deflection: f64, angle: f64) -> Result<Vec<Facets>> {
         if faces.is_empty() {
             return Ok(Vec::new());
         }
         let part = self.subset(faces)?.shape;
-        let raw = caught(ffi::tessellate(
+        let raw = caught(ffi::tessellate_for_picture(
             part.exact()?,
             deflection,
             angle.to_radians(),
-            false,
         ))?;
         let facets = |face: Sub| {
             let mut triangles: &[[u32; 3]] =
@@ -204,5 +222,43 @@ impl Shape {
                     .map(|edge| polyline(&raw, edge)),
             )
             .collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+    use crate::Boolean;
+    use crate::create::cone;
+
+    #[test]
+    fn a_flat_face_with_holes_is_covered_once_and_faces_outward() {
+        let cylinder = |x: f64, radius: f64| {
+            cone(DVec3::X * x, DVec3::Z, [radius; 2], 5.0)
+                .unwrap()
+                .shape
+        };
+        let mut disc = cylinder(0.0, 30.0);
+        for x in [-15.0, 0.0, 15.0] {
+            disc = disc.combine(Boolean::Cut, &cylinder(x, 4.0)).unwrap().shape;
+        }
+        let mut faces = Vec::from_iter(disc.subs(Dimension::Face));
+        faces.retain(|&face| disc.geometry_name(face).unwrap() == "plane");
+        assert_eq!(faces.len(), 2);
+        for Facets { mesh, normals, .. } in disc.facets(&faces, 0.001, 2.0).unwrap() {
+            let area_of = |triangle: &[u32; 3]| {
+                let [a, b, c] = triangle.map(|corner| mesh.points[corner as usize]);
+                (b - a).cross(c - a).dot(normals[0].as_dvec3()) / 2.0
+            };
+            assert!(
+                mesh.triangles
+                    .iter()
+                    .all(|triangle| area_of(triangle) > -1e-9)
+            );
+            let area: f64 = mesh.triangles.iter().map(area_of).sum();
+            assert!((area / (852.0 * PI) - 1.0).abs() < 1e-4, "{area}");
+        }
     }
 }
