@@ -62,6 +62,7 @@ local function hole(verb, help, sizes, form, more)
   cad.command{
     id = "solid." .. verb, menu = verb == "hole" and "Modify" or "Modify/More holes", kind = "feature",
     help = help, suggest = verb == "hole" and "dialog.hole_seat" or nil,
+    handles = verb == "hole" and "dialog.hole_distances" or nil,
     params = params,
     ---@param p table
     run = function(p)
@@ -107,6 +108,12 @@ local function tabled(designation, column, param)
   error(("screw: the tables have no such hole for %s; give %s"):format(designation.size, param))
 end
 
+---@param screw keryx.Designation?
+---@return table
+local function screw_family(screw)
+  return screw and SCREWS.unified.rows[screw.size] and SCREWS.unified or SCREWS.metric
+end
+
 ---The size of a seat: the screw's, or with no screw, one in proportion to the hole.
 ---@param p table
 ---@param screw keryx.Designation?
@@ -136,7 +143,7 @@ local function any_hole(p, args)
     local width, depth = seat_sizes(p, screw)
     args.steps = { { diameter = width, depth = depth } }
   elseif p.kind == "countersink" then
-    local family = screw and SCREWS.unified.rows[screw.size] and SCREWS.unified or SCREWS.metric
+    local family = screw_family(screw)
     args.countersink = { diameter = seat_sizes(p, screw), angle = p.head_angle or family.countersink_angle }
   end
   local has_unused_head = p.head_depth and not args.steps or p.head_angle and not args.countersink
@@ -192,9 +199,30 @@ cad.command{
     if (given.screw or given.diameter) and (given.kind == "counterbore" or given.kind == "countersink") then
       local screw = given.screw and threads.parsed(given.screw, "screw") or nil
       sizes.head_diameter, sizes.head_depth = seat_sizes({ kind = given.kind, diameter = given.diameter }, screw)
+      sizes.head_angle = screw_family(screw).countersink_angle
     end
     sizes.distances = given.edges and given.at and seating.distances(given.at, given.edges) or nil
     return sizes
+  end,
+}
+
+cad.command{
+  id = "dialog.hole_distances", kind = "query", internal = true,
+  help = "Returns the handles of a hole that is measured from edges.",
+  params = { { name = "args", type = "any", help = "Those of the dialog." } },
+  ---@param p { args: table }
+  run = function(p)
+    local handles = {}
+    local center = p.args.edges and seating.seat(p.args).at.near
+    for i, edge in ipairs(p.args.edges or {}) do
+      local line = cad.measure.edge{ edge = edge }
+      local normal = cad.vector(p.args.face and cad.measure.face{ face = p.args.face }.direction or p.args.axis)
+      local across = normal:cross(line.direction):unit()
+      across = across:dot(center - line.centroid) < 0 and -across or across
+      local origin = center - across * p.args.distances[i]
+      handles[i] = { param = "distances", component = i, origin = origin, direction = across }
+    end
+    return handles
   end,
 }
 

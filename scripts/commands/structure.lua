@@ -35,10 +35,13 @@ end
 
 listing("instances", "Instances", "left", function(items)
   for _, row in ipairs(cad.object.placements{ limit = MAX_INSTANCES }) do
-    local placement, at = row.placement, { table.unpack(row.matrix, 10, 12) }
+    local placement, at = row.placement, {}
+    for axis = 1, 3 do
+      at[axis] = cad.unit.write{ value = row.matrix[9 + axis] }
+    end
     table.insert(items, {
       label = row.name ~= "" and row.name or row.object.name, icon = "object.place", faint = row.hidden,
-      detail = ("%.4g, %.4g, %.4g"):format(table.unpack(at)),
+      detail = table.concat(at, ", "),
       command = "object.move", args = { placement = placement, at = row.at }, asks = true,
       menu = {
         entry("Edit in context", "object.edit_in_context", { placement = placement }),

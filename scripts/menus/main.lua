@@ -47,6 +47,8 @@ fill("Edit", {
   { "settings.set" },
 })
 
+cad.ui.shortcut{ keys = "Ctrl+Y", command = "history.redo" }
+
 fill("Edit/History", {
   { "history.show" },
   { "history.mark" },

@@ -94,7 +94,9 @@ local function properties()
     end
     table.insert(widgets, { type = "button", label = "Edit feature…", command = "tree.edit" })
   else
-    add("Kind", tr((element.kind:gsub("^%l", string.upper))))
+    local is_assembly = element.kind == "object" and cad.data.get{ element = element }.fields.assembly
+    local kind = element.kind == "object" and (is_assembly and "assembly" or "part") or element.kind
+    add("Kind", tr((kind:gsub("^%l", string.upper))))
     add("Distinct bodies", element.kind == "object" and #cad.body.list{ of = element } or nil)
     table.insert(widgets, { type = "button", label = "Size and volume…", command = "measure.shape" })
   end

@@ -29,13 +29,15 @@ local function moved_instance(args)
   end
 end
 
+---One that is placed nowhere yet comes first.
 ---@return keryx.Element?
 local function latest_part()
-  local objects = cad.object.list{}
-  for at = #objects, 1, -1 do
-    local object = objects[at]
-    if #cad.object.placements{ of = object, limit = 1 } == 0 and #cad.body.list{ of = object } > 0 then
-      return object
+  for _, objects in ipairs{ cad.object.list{ top = true }, cad.object.list{} } do
+    for at = #objects, 1, -1 do
+      local object = objects[at]
+      if #cad.object.placements{ of = object, limit = 1 } == 0 and #cad.body.list{ of = object } > 0 then
+        return object
+      end
     end
   end
 end

@@ -156,8 +156,20 @@ fn a_hole_is_measured_from_an_edge_and_follows_it() {
     window.click_model([30.0, 15.0, 10.0]);
     window.click(&["Pick in the view"]);
     window.click_model([40.0, 8.0, 10.0]);
+    window.drag_handle("Drag distances x", [-5.1, 0.0, 0.0]);
     window.click(&["Apply"]);
     let moved = "cad.feature.edit{ feature = cad.feature.list{}[1].feature, set = { size = { 60, 30, 10 } } }
         print(('%g'):format(cad.measure.holes{}[1].at[1]))";
-    assert_eq!(window.saved(moved), "50");
+    assert_eq!(window.saved(moved), "45");
+}
+
+#[test]
+fn a_hole_begins_with_the_size_of_the_last() {
+    let mut window = Window::on_plate("");
+    for (x, typed) in [(10.0, "4"), (30.0, "")] {
+        window.tool("Hole");
+        window.click_model([x, 15.0, 10.0]);
+        window.type_line(typed);
+    }
+    assert_near(window.saved_volume(), 12000.0 - 80.0 * PI);
 }

@@ -471,7 +471,7 @@ struct ObjectEditInContext {
     #[param(Faces, range(1.0, 1.0))]
     face: Option<[Selected; 1]>,
     /// Its placement, after those that lead to it.
-    #[param(Any)]
+    #[param(Any, advanced)]
     placement: Option<Value>,
 }
 

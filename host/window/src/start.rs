@@ -75,7 +75,7 @@ fn contents(ui: &mut Ui, mirror: &Mirror, recent: &[PathBuf]) -> Option<Intent> 
             mirror,
             "file.new",
             &tr("New part"),
-            &tr("Begin with a box, a cylinder or a curve."),
+            &tr("Begin with a sketch or a solid."),
         ) {
             chosen = Some(Intent::Begin("file.new".into()));
         }

@@ -8,7 +8,10 @@ use keryx_monitor::Monitor;
 use keryx_protocol::messages::{Dimension, SetHandle};
 use keryx_protocol::units::rounded;
 use keryx_regen::{Selected, with_defaults};
-use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamType, Result, Value, args, from_value};
+use keryx_sdk::handle::Grip;
+use keryx_sdk::{
+    CommandSpec, Draw, Id, Map, ParamSpec, ParamType, Result, Value, args, from_value,
+};
 
 use crate::present::handles::{declared_handles, queried_handles};
 
@@ -158,10 +161,17 @@ fn evaluating(spec: &CommandSpec) -> CommandSpec {
 
 fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Drivers> {
     let checked = monitor.checked(&evaluating(spec), args.clone())?;
-    let frame = frame(monitor, spec, &checked)?;
+    let mut frame = frame(monitor, spec, &checked)?;
+    let mut handles = queried_handles(monitor, spec, &checked).unwrap_or_default();
+    // A hole that is measured from edges is where those handles meet, and cannot be slid.
+    let slides = |param: &ParamSpec| param.handle == Some(Grip::Slide);
+    let place = handles
+        .first()
+        .filter(|_| spec.params.iter().any(slides))
+        .map(SetHandle::tip);
+    frame.origin = place.unwrap_or(frame.origin);
     let (origin, axis) = (frame.origin, frame.axis.unwrap_or(DVec3::Z));
     let (across, unit) = (frame.across(), unit_of(monitor));
-    let mut handles = queried_handles(monitor, spec, &checked).unwrap_or_default();
     handles.retain(|set| {
         spec.params.iter().any(|param| {
             param.name == set.handle.param
@@ -194,7 +204,9 @@ fn dimensions_of(monitor: &Monitor, spec: &CommandSpec, args: Map) -> Result<Dri
         let is_its =
             |set: &&SetHandle| set.handle.param == param.name && set.handle.component.is_none();
         let queried = handles.iter().find(is_its).cloned();
-        if handles.iter().all(|set| set.handle.param != param.name) {
+        if handles.iter().all(|set| set.handle.param != param.name)
+            && !(slides(param) && place.is_some())
+        {
             handles.extend(declared_handles(monitor, spec, param, &checked, &frame));
         }
         let tip = handles.iter().find(is_its).map(SetHandle::tip);

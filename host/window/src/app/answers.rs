@@ -252,6 +252,8 @@ impl App {
         if let Some(dialog) = self.dialog.as_ref().filter(is_applied) {
             // The view has been fitted to the sketch, which the first solid may far outgrow.
             self.view.wants_fit |= dialog.makes_first_solid;
+            self.last_sizes
+                .insert(dialog.spec.id.clone(), dialog.sizes_to_keep());
             // A setup or a study has no body, and shows only while it is selected.
             let is_unseen = |&id: &Id| {
                 self.mirror
@@ -284,7 +286,15 @@ impl App {
                 self.dialog
                     .iter_mut()
                     .for_each(|dialog| dialog.live.awaits_click = false);
-                self.report(Level::Error, refusal);
+                let is_stopped = refusal.kind() == keryx_sdk::ErrorKind::Cancelled;
+                self.report(
+                    if is_stopped {
+                        Level::Output
+                    } else {
+                        Level::Error
+                    },
+                    refusal,
+                );
             }
             (None, Ok(editing), &Request::BeginEdit(feature)) => self.open_editor(feature, editing),
             (None, Ok(points), &Request::ListPoints(feature)) => self.offer_points(feature, points),

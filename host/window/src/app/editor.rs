@@ -38,6 +38,8 @@ impl App {
         let Some((command, tool)) = self.mirror.editor_of(feature) else {
             return false;
         };
+        self.workbenches
+            .turn_to(&self.mirror.catalog.layout, command);
         let seen_from = self.view.camera().axes().z_axis;
         let inside = Inside {
             feature,

@@ -299,8 +299,14 @@ impl App {
         }
         let (is_inside, rows) = (inside.is_some(), self.selected_rows());
         self.is_measuring = false;
-        let mut dialog = inside
-            .unwrap_or_else(|| Dialog::new(&spec, &Map::new(), None, self.mirror.outline.unit));
+        let mut dialog = inside.unwrap_or_else(|| {
+            Dialog::new(
+                &spec,
+                self.last_sizes.get(command).unwrap_or(&Map::new()),
+                None,
+                self.mirror.outline.unit,
+            )
+        });
         let uses_view = !is_inside && (!matches!(dialog.mode(), Mode::Look) || spec.has_preview());
         dialog.seed(
             &self.selection,
@@ -313,7 +319,8 @@ impl App {
             .targets
             .iter()
             .any(|target| !matches!(target, Target::Region { .. }));
-        let starts_at_once = dialog.starts_on_pick() && (has_plane || dialog.has_face());
+        let starts_at_once = dialog.starts_on_pick() && (has_plane || dialog.has_face())
+            || dialog.has_its_only_pick();
         if !is_inside {
             self.workbenches
                 .turn_to(&self.mirror.catalog.layout, command);

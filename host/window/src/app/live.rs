@@ -280,7 +280,9 @@ impl App {
             self.mirror.set_tool_alone(asks("alone"));
         }
         live.tick = asks("again").then(|| live.tick.unwrap_or_else(Instant::now));
-        let is_first_shape = self.view.wants_fit && dialog.spec.kind != Kind::Tool;
+        let may_outgrow =
+            dialog.makes_first_solid && live.last_dragged.is_none() && !self.view.is_dragging();
+        let is_first_shape = (self.view.wants_fit || may_outgrow) && dialog.spec.kind != Kind::Tool;
         if let Some(bounds) = self.mirror.bounds().filter(|_| is_first_shape) {
             self.view.fit_all(bounds);
         }

@@ -11,6 +11,7 @@ mod status;
 mod typing;
 mod viewing;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -18,7 +19,7 @@ use eframe::egui::{self, Key, Panel, Ui, ViewportCommand};
 use eframe::egui_wgpu::RenderState;
 use keryx_scene::Pick;
 use keryx_scene::{Camera, Filter, Hit};
-use keryx_sdk::Id;
+use keryx_sdk::{Id, Map};
 
 pub use self::intents::Intent;
 pub use self::live::Live;
@@ -63,6 +64,8 @@ pub struct App {
     /// How many the engine has yet to answer.
     console_lines: usize,
     dialog: Option<Dialog>,
+    /// What the dialog of each command begins with the next time.
+    last_sizes: HashMap<String, Map>,
     inside: Option<editor::Inside>,
     /// Fills a file parameter of the dialog, which is hidden meanwhile.
     browser: Option<Browser>,
@@ -110,6 +113,7 @@ impl App {
             progress: None,
             console_lines: 0,
             dialog: None,
+            last_sizes: HashMap::new(),
             inside: None,
             browser: None,
             prompt: None,

@@ -95,6 +95,7 @@ impl App {
             _ if let Some(hint) = self.view.hint() => drop(ui.label(tr(&hint))),
             (Some(dialog), _) => drop(ui.label(dialog.guidance())),
             _ if self.shows_start => {}
+            (None, 0) if self.mirror.image().is_some() => {}
             _ if self.is_measuring => drop(ui.label(tr(
                 "Click a face, an edge or a vertex, and then another. Esc ends measuring.",
             ))),
@@ -104,7 +105,6 @@ impl App {
             {
                 ui.label(tr("Click Place to put a part into this assembly."));
             }
-            (None, 0) if self.mirror.image().is_some() => {}
             (None, 0) if self.mirror.bounds().is_none() => drop(ui.label(tr(
                 "Click Sketch and then a plane, or begin with a solid from the toolbar.",
             ))),

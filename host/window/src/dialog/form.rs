@@ -223,7 +223,7 @@ impl Dialog {
         let param = &self.spec.params[at];
         // A click in the view gives these, beside the point or the profile.
         let is_implied = param.regions_of.is_some() || param.minor && self.is_other_seat(at);
-        self.is_shown(at) && !(is_implied && self.is_empty(at))
+        self.is_shown(at) && !(is_implied && self.is_empty(at)) && !self.is_placed_by_edges(at)
     }
 
     /// The number that the user most likely types: a name, a count, the first that can be dragged, or else the first.
@@ -239,6 +239,9 @@ impl Dialog {
         name.or(count)
             .or(numbers().find(|&at| params[at].handle.is_some() || params[at].draw.is_some()))
             .or(numbers().next())
+            .or(listed()
+                .next()
+                .filter(|&at| params[at].param_type == ParamType::Text))
     }
 
     fn row(

@@ -161,6 +161,7 @@ impl Dialog {
         let at = self.position_of(name)?;
         match (&mut self.entries[at], component) {
             (Entry::Triple(amounts), Some(component)) => amounts.get_mut(component),
+            (Entry::Formulas(amounts), Some(component)) => amounts.get_mut(component),
             (Entry::Formula(amount), None) => Some(amount),
             _ => None,
         }

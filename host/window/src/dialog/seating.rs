@@ -1,6 +1,6 @@
 //! Parameters that take each other's place, or that one click fills together.
 
-use keryx_sdk::ParamType;
+use keryx_sdk::{Map, ParamType};
 
 use super::Dialog;
 use super::entry::Entry;
@@ -24,6 +24,31 @@ impl Dialog {
                 && params[at].optional
                 && !self.followers(at).is_empty()
         })
+    }
+
+    /// One hole is mostly like the last, so a command with such a point keeps its numbers and choices. A formula with a
+    /// name is not kept, since that may be gone by the next time.
+    pub fn sizes_to_keep(&self) -> Map {
+        let is_kept = |&at: &usize| match &self.entries[at] {
+            Entry::Formula(amount) => amount.number().is_some(),
+            Entry::Choice(_) => true,
+            Entry::Text(_) => self.spec.params[at].offers.is_some(),
+            _ => false,
+        };
+        let kept = (0..self.entries.len())
+            .filter(|&at| self.seat().is_some() && self.applies(at) && !self.is_empty(at))
+            .filter(is_kept);
+        kept.map(|at| (self.spec.params[at].name.clone(), self.entries[at].value()))
+            .collect()
+    }
+
+    /// Whether two edges place that point, whose coordinates then only tell on which side of them it is.
+    pub(super) fn is_placed_by_edges(&self, at: usize) -> bool {
+        let mut entries = self.spec.params.iter().zip(&self.entries);
+        self.seat() == Some(at)
+            && entries.any(|(param, entry)| {
+                param.param_type == ParamType::Edges && entry.value().items().len() == 2
+            })
     }
 
     /// Whether a parameter is that face or sketch.

@@ -1,6 +1,6 @@
 //! What a click on a plane or on a sketch's region gives a dialog.
 
-use keryx_sdk::{Id, ParamType, Value};
+use keryx_sdk::{Id, Kind, ParamType, Value};
 
 use super::Dialog;
 use super::anchor::Direction;
@@ -151,6 +151,15 @@ impl Dialog {
     /// Whether a plane or a face is all that it asks for before its editor opens.
     pub fn starts_on_pick(&self) -> bool {
         self.spec.editor.is_some() && self.editing.is_none() && self.origin_plane().is_some()
+    }
+
+    /// Whether it is an action on one face, which has been picked, and has nothing else to ask.
+    pub fn has_its_only_pick(&self) -> bool {
+        let mut asked = self.spec.params.iter().filter(|param| !param.advanced);
+        self.spec.kind == Kind::Action
+            && self.has_face()
+            && asked.next().is_some_and(|param| param.max == Some(1.0))
+            && asked.next().is_none()
     }
 
     pub fn has_face(&self) -> bool {

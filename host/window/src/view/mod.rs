@@ -237,12 +237,13 @@ impl View {
 
     /// As a table of `eye`, `target`, `up` and the horizontal `fov`.
     pub fn camera_table(&self) -> keryx_sdk::Value {
-        let (camera, width) = (
-            self.camera(),
-            f64::from(self.panes[self.active].rect.width()).max(1.0),
-        );
-        let eye = camera.target + camera.axes().z_axis * keryx_scene::FOCAL_LENGTH * camera.scale;
-        let fov = 2.0 * (width / 2.0).atan2(keryx_scene::FOCAL_LENGTH).to_degrees();
+        let (camera, rect) = (self.camera(), self.panes[self.active].rect);
+        // A picture of the usual 4 by 3 has all that the view has. A long lens stands in for a view with no perspective.
+        let width = f64::from(rect.width().max(rect.height() * 4.0 / 3.0)).max(1.0);
+        let focal_length =
+            keryx_scene::FOCAL_LENGTH * if self.look.perspective { 1.0 } else { 3.0 };
+        let eye = camera.target + camera.axes().z_axis * focal_length * camera.scale;
+        let fov = 2.0 * (width / 2.0).atan2(focal_length).to_degrees();
         keryx_sdk::args! { eye: eye, target: camera.target, up: camera.axes().y_axis, fov: fov }
     }
 

@@ -43,7 +43,7 @@ struct ModelStudy {
     #[param(Any, offers = "material.list")]
     material: Option<Value>,
     /// The size of the largest elements. If left out, it goes by the model's size.
-    #[param(Length, positive)]
+    #[param(Length, positive, label = "Mesh size")]
     size: Option<f64>,
     /// Linear triangles and tetrahedra are far too stiff in bending.
     #[param(Choice, choices = ["quadratic", "linear"], default = "quadratic", advanced)]
