@@ -126,6 +126,8 @@ const NOT_MESSAGES: &[&str] = &[
     ", and returns ",
     " * 1 in",
     "{inches} in",
+    "Rust\0",
+    " would work\0",
     "{} = …",
 ];
 /// From the system and from libraries, put together in C++, or single words.

@@ -117,6 +117,20 @@ local function measure(item)
   return item.type == "face" and cad.measure.face{ face = item } or cad.measure.edge{ edge = item }
 end
 
+---A point on the axis of a cylinder or a circle, also of a part of one. Its centroid lies toward that from the rim.
+---@param item keryx.Reference
+---@param found table Its measures.
+---@return keryx.Vector?
+local function center_of(item, found)
+  if found.type ~= "cylinder" and found.type ~= "circle" then
+    return nil
+  end
+  local rim = cad.vector(cad.geometry.closest{ of = item, to = found.centroid }.point)
+  local inward = cad.vector(found.centroid) - rim
+  inward = inward - cad.vector(found.direction) * inward:dot(found.direction)
+  return rim + inward:unit() * found.radius
+end
+
 ---@return table[]
 local function measures()
   local selection = cad.select.get{}
@@ -143,7 +157,12 @@ local function measures()
     for axis, name in ipairs(COMPONENTS) do
       add(name, math.abs(gap.to[axis] - gap.from[axis]), 1)
     end
-    add("Between centroids", cad.vector(all[1].centroid):distance(all[2].centroid), 1)
+    local first, second = center_of(selection[1], all[1]), center_of(selection[2], all[2])
+    if first and second and cad.vector(all[1].direction):cross(all[2].direction):length() < 1e-6 then
+      add("Between axes", (first - second):cross(all[1].direction):length(), 1)
+    else
+      add("Between centroids", cad.vector(all[1].centroid):distance(all[2].centroid), 1)
+    end
     local kind = all[1].type
     if kind == all[2].type and (kind == "plane" or kind == "line") then
       local angle = cad.vector(all[1].direction):angle(all[2].direction)

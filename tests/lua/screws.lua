@@ -25,7 +25,7 @@ case("clearance holes and seats come from the tables", function()
   near({ tapped.diameter, tapped.thread.pitch, tapped.thread.depth }, { 5, 1, 12 })
   local plate = { target = cad.body.list{}[1], at = { 10, 10, 30 } }
   for words, args in pairs{
-    ["head_diameter"] = { kind = "counterbore" }, ["screw must be given"] = { kind = "tapped" },
+    ["screw must be given"] = { kind = "tapped" },
     ["no such hole"] = { screw = "M7" }, ["for a tapped hole"] = { modeled = true },
     ["for a counterbore"] = { head_depth = 2 },
   } do

@@ -10,7 +10,7 @@ fn a_part_is_held_loaded_solved_plotted_and_probed() {
     window.workbench("Analysis");
     window.tool("Study");
     window.choose_in_first("Automatic", "Brass");
-    window.fill("Size", "10");
+    window.fill("Mesh size", "10");
     window.press(Modifiers::NONE, Key::Enter);
     window.click(&["Solve"]);
     assert!(window.shows("rigid body"), "{}", window.texts());

@@ -84,3 +84,16 @@ fn a_distance_is_drawn_with_its_legs() {
     // Four lines, each with a label, and the dots at the ends.
     assert_eq!(window.extras_drawn().1, 9);
 }
+
+#[test]
+fn two_round_faces_give_the_distance_between_their_axes() {
+    let mut window = Window::on(IMPORTED);
+    window.tool("Measure");
+    window.click_model([15.8, 19.2, 7.0]);
+    window.click_model([38.5, 1.5, 5.0]);
+    assert!(
+        window.shows("Between axes") && window.shows("18.028 mm"),
+        "{}",
+        window.texts()
+    );
+}

@@ -114,7 +114,7 @@ fn a_rendering_starts_from_the_view() {
         window.find_command("Render");
         window.choose("Good", "Draft");
         window.click(&["Transparent"]);
-        window.fill("Size", "40x40");
+        window.fill("Size", "40x30");
         window.enter("File", window.sandbox.path(name).to_str().unwrap());
         let pixels = super::screenshots::read(&window.sandbox.path(name)).1;
         pixels.chunks(4).filter(|pixel| pixel[3] == 255).count()
@@ -123,7 +123,11 @@ fn a_rendering_starts_from_the_view() {
         covered(&mut window, Key::Num1, "front.png"),
         covered(&mut window, Key::Num3, "side.png"),
     );
-    assert!(front > 900 && side < 250, "{front} and {side}");
+    // The front fills most of the height, and the side is a tenth as wide.
+    assert!(
+        (500..900).contains(&front) && side < front / 8,
+        "{front} and {side}"
+    );
 }
 
 #[test]
@@ -172,4 +176,17 @@ fn a_hole_begins_with_the_size_of_the_last() {
         window.type_line(typed);
     }
     assert_near(window.saved_volume(), 12000.0 - 80.0 * PI);
+}
+
+#[test]
+fn what_is_typed_before_a_dialog_opens_is_not_lost() {
+    let mut window = Window::on("cad.solid.cylinder{ radius = 10, height = 10 }");
+    window.tool("Cylinder 1");
+    window.click(&["Edit"]);
+    window.node("Edit feature…").click();
+    window.harness.step();
+    window.harness.event(egui::Event::Text("3".into()));
+    window.press(egui::Modifiers::NONE, egui::Key::Enter);
+    window.settle();
+    assert_near(window.saved_volume(), 90.0 * PI);
 }

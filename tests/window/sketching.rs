@@ -137,3 +137,21 @@ fn an_early_sketch_is_edited_among_the_edges_that_it_had() {
         print(('%.3f'):format(cad.measure.shape{ of = 'Sketch 1' }.max[1]))";
     assert_eq!(window.saved(reach), "50.000");
 }
+
+#[test]
+fn an_offset_takes_a_typed_distance() {
+    let mut window = Window::on_plate("");
+    window.click_model([20.0, 15.0, 10.0]);
+    window.press(Modifiers::NONE, Key::S);
+    window.sketch_with(Key::C, &[[18.0, 14.0], [22.0, 14.0]]);
+    window.tool("Offset");
+    window.click_model([18.0, 18.0, 10.0]);
+    window
+        .harness
+        .hover_at(window.on_screen([18.0, 20.5, 10.0]));
+    window.settle();
+    window.type_line("1");
+    window.click(&["Finish editing", "Extrude"]);
+    window.enter("Height", "2");
+    assert_near(window.saved_volume(), 12000.0 + 18.0 * PI);
+}

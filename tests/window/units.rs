@@ -71,3 +71,16 @@ fn a_default_size_is_a_fraction_of_an_inch() {
     window.click(&["Hole", "Apply"]);
     assert_near(window.saved_volume(), 12000.0 - 10.0 * PI * 3.175 * 3.175);
 }
+
+#[test]
+fn a_radius_that_fits_is_offered_in_inches() {
+    let mut window = Window::on_plate("");
+    window.click(&["Edit", "Units…", "Inches", "Apply"]);
+    window.click_model([20.0, 0.0, 10.0]);
+    window.tool("Fillet");
+    window.fill("Radius", "20");
+    window.wait_until(|window| window.shows(" in, which fits"));
+    assert!(window.shows("are in millimeters"), "{}", window.texts());
+    window.click(&[" in, which fits", "Apply"]);
+    assert!(window.saved_volume() < 11_500.0);
+}

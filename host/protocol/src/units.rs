@@ -205,7 +205,7 @@ mod tests {
         assert_eq!(Unit::Millimeter.quantity(-3.553e-15, 1), "0 mm");
         assert_eq!(Unit::Inch.quantity(16_387.064, 3), "1 in³");
         assert_eq!(
-            [1.234_567e-6, 1234.567_89, -4e-15].map(significant),
+            [1.234_567e-6, 1_234.567_89, -4e-15].map(significant),
             ["0.000001235", "1234.5679", "0"]
         );
     }

@@ -1,7 +1,7 @@
 //! What the engine says, in the user's words: labels for ids and names, and numbers in the workspace's unit.
 
 use keryx_protocol::phrases::{tr, tr_error};
-use keryx_protocol::units::significant;
+use keryx_protocol::units::{Unit, significant};
 use keryx_sdk::{CommandSpec, Error, ParamSpec, Value, title};
 
 use crate::mirror::Mirror;
@@ -67,7 +67,19 @@ fn plainly<'a>(mirror: &'a Mirror, mut within: Option<&'a CommandSpec>, message:
 }
 
 pub fn refusal(mirror: &Mirror, within: Option<&CommandSpec>, error: &Error) -> String {
-    plainly(mirror, within, &tr_error(error))
+    let text = plainly(mirror, within, &tr_error(error));
+    let is_number = |word: &str| {
+        word.trim_matches(['(', ')', ',', ';'])
+            .parse::<f64>()
+            .is_ok_and(|number| number != 0.0)
+    };
+    if mirror.outline.unit == Unit::Inch && error.cause().split(' ').any(is_number) {
+        return format!(
+            "{text}\n{}",
+            tr("Lengths in this message are in millimeters.")
+        );
+    }
+    text
 }
 
 pub fn message(mirror: &Mirror, within: Option<&CommandSpec>, text: &str) -> String {

@@ -3,116 +3,20 @@
 use glam::DVec3;
 use keryx_commands::unit_of;
 use keryx_database::model::{Feature, Status};
-use keryx_kernel::{self as kernel, Sub};
 use keryx_monitor::Monitor;
 use keryx_protocol::messages::{Dimension, SetHandle};
 use keryx_protocol::units::rounded;
-use keryx_regen::{Selected, with_defaults};
+use keryx_regen::with_defaults;
 use keryx_sdk::handle::Grip;
-use keryx_sdk::{
-    CommandSpec, Draw, Id, Map, ParamSpec, ParamType, Result, Value, args, from_value,
-};
+use keryx_sdk::{CommandSpec, Draw, Id, Map, ParamSpec, ParamType, Result, Value, from_value};
 
+use crate::present::frame::frame;
 use crate::present::handles::{declared_handles, queried_handles};
-
-/// Where a feature's dimensions start, and its axis. With no axis, they are only written there.
-pub struct Frame {
-    pub origin: DVec3,
-    pub axis: Option<DVec3>,
-}
-
-impl Frame {
-    pub fn across(&self) -> DVec3 {
-        let axis = self.axis.unwrap_or(DVec3::Z);
-        let aside = if axis.x.abs() > 0.9 {
-            DVec3::Y
-        } else {
-            DVec3::X
-        };
-        aside.reject_from_normalized(axis).normalize()
-    }
-
-    /// From the axis to the far side of the body that is turned, or else a stretch across.
-    pub fn arm(&self, monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> DVec3 {
-        let axis = self.axis.unwrap_or(DVec3::Z);
-        let mut bodies = spec
-            .params
-            .iter()
-            .filter(|param| param.param_type == ParamType::Body);
-        let body = bodies.find_map(|param| checked.get(&param.name)?.as_id());
-        let bounds =
-            body.and_then(|body| monitor.current_body(body).ok()?.1.shape.quick_bounds().ok());
-        let Some(bounds) = bounds else {
-            return self.across() * ARM;
-        };
-        let to_middle = (bounds.center() - self.origin).reject_from_normalized(axis);
-        let way = to_middle.try_normalize().unwrap_or(self.across());
-        to_middle + way * (bounds.size().dot(way.abs()) / 2.0).max(1.0)
-    }
-}
-
-/// In millimeters.
-const ARM: f64 = 20.0;
 
 #[derive(Default)]
 pub struct Drivers {
     pub dimensions: Vec<Dimension>,
     pub handles: Vec<SetHandle>,
-}
-
-fn frame(monitor: &Monitor, spec: &CommandSpec, checked: &Map) -> Result<Frame> {
-    let first = |wanted: fn(ParamType) -> bool| {
-        spec.params
-            .iter()
-            .filter(|param| wanted(param.param_type))
-            .find_map(|param| checked.get(&param.name).cloned())
-    };
-    let point = first(|kind| kind == ParamType::Point);
-    // Such as a hole or a boss, which may be given its place by a face or a sketch instead.
-    let is_seated = spec
-        .params
-        .iter()
-        .any(|param| param.param_type == ParamType::Direction && param.follows.is_some());
-    let seat = spec
-        .params
-        .iter()
-        .find(|param| is_seated && param.minor && param.param_type == ParamType::Faces);
-    if let Some(face) = seat.and_then(|param| checked.get(&param.name)) {
-        let near = match point {
-            Some(point) => point,
-            None => monitor.point(face.clone())?.into(),
-        };
-        let way_in = args! { on: face.clone(), near: near, reverse: true };
-        return Ok(Frame {
-            origin: monitor.point(way_in.clone())?,
-            axis: Some(monitor.direction(way_in)?),
-        });
-    }
-
-    let has_axis = point.is_some() || !is_seated;
-    let mut axis: Option<DVec3> = first(|kind| kind == ParamType::Direction)
-        .map(from_value)
-        .transpose()?;
-    let origin = if let Some(point) = point {
-        from_value(point)?
-    } else if let Some(selection) = first(ParamType::is_selection) {
-        let selected = &from_value::<Vec<Selected>>(selection)?[0];
-        let (_, shape, subs) = monitor.located(selected)?;
-        monitor.in_place(shape, selected)?.shape.spot_on(subs[0])?
-    } else if let Some(body) = first(|kind| kind == ParamType::Body) {
-        let (_, named) = monitor.current_body(from_value(body)?)?;
-        axis = axis.or_else(|| named.profile_normal().ok());
-        named.shape.spot_on(Sub {
-            dimension: kernel::Dimension::Vertex,
-            index: 0,
-        })?
-    } else {
-        DVec3::ZERO
-    };
-    Ok(Frame {
-        origin,
-        axis: has_axis.then_some(axis.unwrap_or(DVec3::Z)),
-    })
 }
 
 /// Of a command with some arguments, on the bodies `before` a feature or else as they are. None if they are wrong.

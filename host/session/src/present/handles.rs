@@ -11,7 +11,7 @@ use keryx_sdk::{
 };
 
 use crate::outputs::record::command_of;
-use crate::present::dimensions::Frame;
+use crate::present::frame::Frame;
 
 /// In millimeters.
 const PROBE: f64 = 0.01;

@@ -4,6 +4,7 @@ pub mod dimensions;
 pub mod display;
 pub mod editing;
 pub mod figure;
+pub mod frame;
 pub mod handles;
 pub mod instances;
 pub mod mesh;

@@ -197,6 +197,11 @@ impl App {
                 self.browser = self.dialog.as_ref().map(browse);
             }
             Intent::Rename(element) => self.panels.tree.rename(&self.mirror, element),
+            Intent::Edit(_) | Intent::EditArguments(_) if !self.typed_ahead.is_empty() => self
+                .tell(
+                    Level::Warning,
+                    "The last edit is not finished yet. Try again in a moment.".into(),
+                ),
             Intent::Edit(feature) if self.enter(feature) => {}
             Intent::Finish => self.leave(),
             Intent::Edit(feature) | Intent::EditArguments(feature) => {
@@ -402,6 +407,14 @@ impl App {
 
     pub(super) fn close_dialog(&mut self) {
         self.link.call_off_preview();
+        // Apply has been pressed, and only waits for suggestions.
+        if let Some(dialog) = self
+            .dialog
+            .as_ref()
+            .filter(|dialog| dialog.live.wants_submit)
+        {
+            self.link.send(dialog.request());
+        }
         (self.browser, self.after_saving) = (None, None);
         self.mirror.set_preview(None);
         if self.inside.is_none() {

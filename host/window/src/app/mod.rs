@@ -58,6 +58,8 @@ pub struct App {
     help: Option<help::Page>,
     /// A size so far, at the cursor.
     typed: Option<String>,
+    /// What has been typed for a dialog that is yet to open.
+    typed_ahead: Vec<egui::Event>,
     engine_selection: Option<Vec<Pick>>,
     busy_since: Option<Instant>,
     progress: Option<(f64, String)>,
@@ -108,6 +110,7 @@ impl App {
             workbenches: Workbenches::default(),
             help: None,
             typed: None,
+            typed_ahead: Vec::new(),
             engine_selection: None,
             busy_since: None,
             progress: None,
@@ -190,6 +193,7 @@ impl App {
         self.dialog
             .iter_mut()
             .for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
+        context.input_mut(|input| self.hold_keys_for_dialog(input));
         let mut intents = Vec::from_iter(self.take_typing());
         self.pass_space();
         let is_blocked = self.browser.is_some() || self.prompt.is_some() || self.palette.is_some();

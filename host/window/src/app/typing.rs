@@ -1,6 +1,7 @@
 //! A size that is typed at the cursor, while something is drawn or after a handle has been dragged.
 
 use eframe::egui::{self, Event, Key, RichText};
+use keryx_protocol::messages::Request;
 use keryx_protocol::phrases::tr;
 use keryx_sdk::tool::EventType;
 
@@ -11,6 +12,28 @@ fn begins_number(event: &Event) -> bool {
 }
 
 impl App {
+    /// A feature's dialog opens once the engine has rolled the model back. What is typed meanwhile is for its main value.
+    pub(super) fn hold_keys_for_dialog(&mut self, input: &mut egui::InputState) {
+        let is_opening = self
+            .link
+            .unanswered()
+            .any(|request| matches!(request, Request::BeginEdit(_)));
+        let awaits_focus = self.browser.is_none()
+            && self
+                .dialog
+                .as_ref()
+                .is_some_and(|dialog| dialog.editing.is_some() && dialog.wants_focus);
+        if is_opening || awaits_focus {
+            let is_typed = |event: &mut Event| matches!(event, Event::Text(_) | Event::Key { .. });
+            self.typed_ahead
+                .extend(input.events.extract_if(.., is_typed));
+        } else if self.dialog.is_some() {
+            input.events.splice(..0, self.typed_ahead.drain(..));
+        } else {
+            self.typed_ahead.clear();
+        }
+    }
+
     /// What a number would be, if one were typed now.
     fn typing_hint(&self) -> Option<String> {
         let dialog = self.dialog.as_ref()?;

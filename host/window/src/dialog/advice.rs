@@ -1,7 +1,7 @@
 //! What a dialog asks the engine on the user's behalf: values to begin with, and one that would work after a refusal.
 
 use keryx_protocol::messages::Request;
-use keryx_sdk::{CommandSpec, Map, Value};
+use keryx_sdk::{CommandSpec, Error, Map, Value};
 
 use super::Dialog;
 use super::amount::{Amount, unit_for};
@@ -32,6 +32,17 @@ impl Search {
         (self.trials < MAX_TRIALS && is_new(self.refused) && self.fitting.is_none_or(is_new))
             .then_some(size)
     }
+}
+
+/// A blend has already looked for a size that fits, and ends its refusal with that.
+fn advised_size(refusal: &Error) -> Option<f64> {
+    refusal
+        .message()
+        .strip_suffix(" would work")?
+        .rsplit(' ')
+        .next()?
+        .parse()
+        .ok()
 }
 
 pub struct Advice {
@@ -143,7 +154,7 @@ impl Dialog {
 
     /// The next size to try, while the command is refused with these arguments.
     pub fn trial_request(&mut self, args: &Map) -> Option<Request> {
-        self.outcome.as_ref().filter(|outcome| outcome.is_err())?;
+        let advised = advised_size(self.outcome.as_ref()?.as_ref().err()?);
         if self
             .advice
             .search
@@ -171,8 +182,8 @@ impl Dialog {
                 args: args.clone(),
                 at,
                 refused,
-                fitting: None,
-                trials: 0,
+                fitting: advised,
+                trials: if advised.is_some() { MAX_TRIALS } else { 0 },
             });
         }
         let (at, mut args) = (self.advice.search.as_ref()?.at, args.clone());

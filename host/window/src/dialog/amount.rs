@@ -40,8 +40,10 @@ pub fn round_default_to_inches(param: &mut ParamSpec) {
         _ => size.clone(),
     };
     param.default = match param.param_type {
-        _ if param.advanced || param.unit.is_some() || param.default.is_nil() => return,
-        ParamType::Length => rounded(&param.default),
+        _ if param.advanced || unit_for(param, Unit::Inch).is_none() || param.default.is_nil() => {
+            return;
+        }
+        ParamType::Length | ParamType::Expression => rounded(&param.default),
         ParamType::Vector | ParamType::Lengths => {
             param.default.items().iter().map(rounded).collect()
         }

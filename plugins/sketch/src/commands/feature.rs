@@ -27,7 +27,7 @@ pub fn register(plugin: &mut Plugin) {
 #[command(effect = Data, editor = "sketch.edit", regions = "sketch.regions", preview = false)]
 struct NewSketch {
     /// A base plane, unless a face or a datum is given.
-    #[param(Choice, choices = ["xy", "xz", "yz"], default = "xy")]
+    #[param(Choice, choices = ["xy", "xz", "yz"], default = "xy", when("face", false))]
     plane: String,
     /// A flat face to draw on.
     #[param(Faces, only = ["plane"], range(1.0, 1.0), optional)]

@@ -272,13 +272,14 @@ fn split(_: &Host, tool: &mut Tool) -> Result<()> {
     Ok(())
 }
 
-fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
+fn offset(host: &Host, tool: &mut Tool) -> Result<()> {
     tool.open_field_on_new_dimension();
     let open = tool.open.clone();
     tool.state.picked.retain(|&id| open.shown[id].is_curve());
     if tool.state.picked.is_empty() || tool.is(EventType::Apply) {
         tool.say("Click a curve. All that runs on from it is taken too.");
         tool.state.picked.clear();
+        tool.reach_outside(false);
         tool.state.picked = tool
             .taken(Item::is_curve)
             .pop()
@@ -286,12 +287,20 @@ fn offset(_: &Host, tool: &mut Tool) -> Result<()> {
             .unwrap_or_default();
         return Ok(());
     }
+    tool.typed_sizes(host, "Distance")?;
+    if let Some(distance) = tool.dimensions.pop() {
+        tool.call_on_picked(
+            "sketch.offset",
+            args! { of: tool.state.picked.clone(), distance: distance, toward: xy(tool.cursor) },
+        );
+        return Ok(());
+    }
     let Some((distance, curves)) = offset_preview(&open.shown, &tool.state.picked, tool.cursor)
     else {
         tool.say("There is no offset this far.");
         return Ok(());
     };
-    tool.say("Click on the side, and at about the distance, that is meant.");
+    tool.say("Click where the offset goes, or point to its side and type the distance.");
     curves.iter().for_each(|curve| {
         tool.canvas
             .curve(&curve.polyline(0.0, 1.0), Ink::Hovered, false)
