@@ -248,9 +248,9 @@ cad.command{
   params = { { name = "profile", type = "body", help = "A sketch, or any flat curves." } },
   ---@param p { profile: keryx.Element }
   run = function(p)
-    local regions = cad.shape.regions{ shape = p.profile }
+    local found = cad.shape.regions{ shape = p.profile }
     cad.body.consume{ body = p.profile, keep = true }
-    return regions
+    return found
   end,
 }
 

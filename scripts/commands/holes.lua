@@ -212,14 +212,17 @@ cad.command{
   params = { { name = "args", type = "any", help = "Those of the dialog." } },
   ---@param p { args: table }
   run = function(p)
-    local handles = {}
-    local center = p.args.edges and seating.seat(p.args).at.near
-    for i, edge in ipairs(p.args.edges or {}) do
+    if not p.args.edges then
+      return {}
+    end
+    local handles, center = {}, cad.vector(seating.seat(p.args).at.near)
+    for i, edge in ipairs(p.args.edges) do
       local line = cad.measure.edge{ edge = edge }
       local normal = cad.vector(p.args.face and cad.measure.face{ face = p.args.face }.direction or p.args.axis)
       local across = normal:cross(line.direction):unit()
       across = across:dot(center - line.centroid) < 0 and -across or across
-      local origin = center - across * p.args.distances[i]
+      local distance = p.args.distances[i] --[[@as number]]
+      local origin = center - across * distance
       handles[i] = { param = "distances", component = i, origin = origin, direction = across }
     end
     return handles

@@ -1,7 +1,7 @@
 -- What a right-click in the view offers, and the sizes that those dialogs begin with.
 
----@param a keryx.Reference
----@param b keryx.Reference
+---@param a table A reference, as is `b`.
+---@param b table
 ---@return boolean
 local function is_same(a, b)
   return a.body == b.body and table.concat(a.origins, " ") == table.concat(b.origins, " ")

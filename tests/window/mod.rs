@@ -183,11 +183,7 @@ impl Window {
         let is_control = |node: &egui_kittest::Node| {
             !matches!(node.accesskit_node().role(), Role::Tab | Role::Label)
         };
-        let exact = self
-            .harness
-            .query_all_by_label(label)
-            .filter(is_control)
-            .last();
+        let exact = self.harness.query_all_by_label(label).rfind(is_control);
         let found = exact.or_else(|| self.harness.query_all_by_label_contains(label).last());
         found.unwrap_or_else(|| panic!("no {label} among {}", self.texts()))
     }

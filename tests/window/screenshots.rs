@@ -48,7 +48,7 @@ impl Window {
         let sandbox = Rc::new(Sandbox::new());
         sandbox.write(
             ".user/config/keryx/settings.toml",
-            &format!("theme = '{theme}'"),
+            format!("theme = '{theme}'"),
         );
         let gpu = create_render_state(default_wgpu_setup(), Default::default());
         let builder = Harness::builder().renderer(WgpuTestRenderer::from_render_state(gpu.clone()));
