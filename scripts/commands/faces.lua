@@ -6,6 +6,26 @@ local edges = { name = "edges", type = "edges", help = "Sharp edges." }
 local propagate = { name = "propagate", label = "Tangent propagation", type = "boolean", default = true,
   help = "Whether each edge takes along those that continue it smoothly." }
 
+local any_edges = { name = "edges", type = "edges", optional = true, help = "Sharp edges." }
+local around = { name = "around", label = "Around faces", type = "faces", optional = true,
+  help = "Faces whose sharp edges are all taken too, also those that they come to have later." }
+
+---@param p { edges: keryx.Reference[]?, around: keryx.Reference[]? }
+---@return keryx.Reference[]
+local function all_edges(p)
+  if not p.around then
+    return p.edges or error(("%s must be given"):format("edges"))
+  end
+  local found = cad.select.edges{ around = p.around }
+  if #found == 0 and not p.edges then
+    error("around: the faces have no sharp edge")
+  end
+  for _, edge in ipairs(p.edges or {}) do
+    table.insert(found, edge)
+  end
+  return found
+end
+
 ---@param help string
 ---@return table
 local function faces(help)
@@ -16,12 +36,15 @@ cad.command{
   id = "solid.fillet", menu = "Modify", kind = "feature",
   help = "Rounds edges.",
   params = {
-    edges, { name = "radius", type = "length", handle = "inward", reducible = true, default = 2, positive = true,
-      help = "The radius." }, propagate,
+    any_edges,
+    { name = "radius", type = "length", handle = "inward", reducible = true, default = 2, positive = true,
+      help = "The radius." },
+    propagate,
+    around,
   },
-  ---@param p { edges: keryx.Reference[], radius: number, propagate: boolean }
+  ---@param p { edges: keryx.Reference[]?, around: keryx.Reference[]?, radius: number, propagate: boolean }
   run = function(p)
-    return change_each(cad.shape.fillet, "edges", p.edges, { radius = p.radius, propagate = p.propagate })
+    return change_each(cad.shape.fillet, "edges", all_edges(p), { radius = p.radius, propagate = p.propagate })
   end,
 }
 
@@ -61,7 +84,7 @@ cad.command{
   id = "solid.chamfer", menu = "Modify", kind = "feature",
   help = "Bevels edges.",
   params = {
-    edges,
+    any_edges,
     { name = "distance", type = "length", handle = "inward", reducible = true, default = 1, positive = true,
       help = "The distance along each face." },
     { name = "other", type = "length", advanced = true, optional = true, positive = true, when = { angle = false },
@@ -73,13 +96,14 @@ cad.command{
     { name = "flip", type = "boolean", default = false, when = { other = true, angle = true },
       help = "Whether the first distance is along the smaller face of each edge." },
     propagate,
+    around,
   },
   ---@param p table
   run = function(p)
     local sizes = {
       distance = p.distance, other = p.other, faces = p.faces, angle = p.angle, flip = p.flip, propagate = p.propagate,
     }
-    return change_each(cad.shape.chamfer, "edges", p.edges, sizes)
+    return change_each(cad.shape.chamfer, "edges", all_edges(p), sizes)
   end,
 }
 

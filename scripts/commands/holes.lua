@@ -184,8 +184,8 @@ hole("hole", "A simple, counterbored, countersunk or tapped hole, by its diamete
       help = "The countersink's whole angle; the screw's if left out." },
     only_when(thread_depth, TAPPED),
     only_when(threads.modeled, TAPPED),
-    { name = "edges", label = "From edges", type = "edges", only = { "line" }, max = 2, optional = true,
-      help = "One or two straight edges that it is measured from, on its face." },
+    { name = "edges", label = "From edges", type = "edges", only = { "line", "circle" }, max = 2, optional = true,
+      help = "One or two edges that it is measured from, on its face. A round one stands for its center." },
     { name = "distances", type = "lengths", placeholder = "None", optional = true, when = { edges = true },
       help = "Its distance from each of those edges." },
   })
@@ -201,7 +201,7 @@ cad.command{
       sizes.head_diameter, sizes.head_depth = seat_sizes({ kind = given.kind, diameter = given.diameter }, screw)
       sizes.head_angle = screw_family(screw).countersink_angle
     end
-    sizes.distances = given.edges and given.at and seating.distances(given.at, given.edges) or nil
+    sizes.distances = given.edges and given.at and seating.distances(given.at, given.axis, given.edges) or nil
     return sizes
   end,
 }
@@ -216,12 +216,9 @@ cad.command{
       return {}
     end
     local handles, center = {}, cad.vector(seating.seat(p.args).at.near)
+    local normal = p.args.face and cad.measure.face{ face = p.args.face }.direction or p.args.axis
     for i, edge in ipairs(p.args.edges) do
-      local line = cad.measure.edge{ edge = edge }
-      local normal = cad.vector(p.args.face and cad.measure.face{ face = p.args.face }.direction or p.args.axis)
-      local across = normal:cross(line.direction):unit()
-      across = across:dot(center - line.centroid) < 0 and -across or across
-      local distance = p.args.distances[i] --[[@as number]]
+      local distance, across = seating.gauge(edge, normal, center)(center)
       local origin = center - across * distance
       handles[i] = { param = "distances", component = i, origin = origin, direction = across }
     end

@@ -1,9 +1,12 @@
 -- Where a hole or a boss sits: at a point, on a face, or at the points of a sketch.
 
+local center_of = require("library.center_of")
+
 local seating = {}
 
 ---How far to either side of a sketch material is looked for.
 local PROBE = 1e-3
+local MAX_NEWTON_STEPS = 50
 
 ---@class keryx.Seat
 ---@field body keryx.Element
@@ -13,7 +16,34 @@ local PROBE = 1e-3
 seating.face = { name = "face", type = "faces", min = 1, max = 1, optional = true, minor = true,
   help = "A face that it stays on. The point is projected onto it, and it gives the target and the axis." }
 
----The point of a flat face that is at these distances from some edges, on the side of each where `near` is.
+---Gives how far a point is from an edge, in the plane of a face, and the way in which that grows.
+---@alias keryx.Gauge fun(point: keryx.Vector): number, keryx.Vector
+
+---From a straight edge, on the side where `near` is; or from the center of a round one.
+---@param edge keryx.Reference
+---@param normal number[]
+---@param near number[]
+---@return keryx.Gauge
+function seating.gauge(edge, normal, near)
+  local found, up = cad.measure.edge{ edge = edge }, cad.vector(normal)
+  local center = center_of(edge, found)
+  if center then
+    return function(point)
+      local outward = point - center
+      outward = outward - up * outward:dot(up)
+      local distance = outward:length()
+      local any_way = up:cross(math.abs(up:dot{ 1, 0, 0 }) < 0.9 and { 1, 0, 0 } or { 0, 1, 0 })
+      return distance, (distance > 1e-9 and outward or any_way):unit()
+    end
+  end
+  local across = up:cross(found.direction):unit()
+  across = across:dot(cad.vector(near) - found.centroid) < 0 and -across or across
+  return function(point)
+    return across:dot(point - found.centroid), across
+  end
+end
+
+---The point of a flat face that is at these distances from some edges, by Newton's method from `near`.
 ---@param face keryx.Reference
 ---@param near number[]
 ---@param edges keryx.Reference[]
@@ -26,31 +56,39 @@ local function measured_from(face, near, edges, distances)
   elseif #distances ~= #edges then
     error("distances: each edge needs one")
   end
-  local point, earlier = cad.vector(near), nil
+  local point, gauges = cad.vector(near), {}
   for i, edge in ipairs(edges) do
-    local line = cad.measure.edge{ edge = edge }
-    local across = cad.vector(plane.direction):cross(line.direction):unit()
-    across = across:dot(cad.vector(near) - line.centroid) < 0 and -across or across
-    -- The second move runs along the first edge.
-    local way = earlier and cad.vector(plane.direction):cross(earlier) or across
-    if math.abs(way:dot(across)) < 1e-6 then
-      error("edges: they are parallel")
-    end
-    point = point + way * ((assert(distances[i]) - across:dot(point - line.centroid)) / way:dot(across))
-    earlier = across
+    gauges[i] = seating.gauge(edge, plane.direction, near)
   end
-  return point
+  for _ = 1, MAX_NEWTON_STEPS do
+    local start, earlier = point, nil
+    for i, gauge in ipairs(gauges) do
+      local distance, across = gauge(point)
+      -- The second move keeps the first distance.
+      local way = earlier and cad.vector(plane.direction):cross(earlier) or across
+      if math.abs(way:dot(across)) < 1e-6 then
+        error("edges: they are parallel")
+      end
+      local step = (assert(distances[i]) - distance) / way:dot(across)
+      point = cad.vector(point + way * step)
+      earlier = across
+    end
+    if point:distance(start) < 1e-9 then
+      return point
+    end
+  end
+  error("distances: no point has them both")
 end
 
----How far a point is from each of some straight edges, across them.
+---How far a point is from each of some edges.
 ---@param at number[]
+---@param normal number[]
 ---@param edges keryx.Reference[]
 ---@return number[]
-function seating.distances(at, edges)
+function seating.distances(at, normal, edges)
   local distances = {}
   for i, edge in ipairs(edges) do
-    local line = cad.measure.edge{ edge = edge }
-    distances[i] = (cad.vector(at) - line.centroid):cross(line.direction):length()
+    distances[i] = seating.gauge(edge, normal, at)(cad.vector(at))
   end
   return distances
 end

@@ -1,5 +1,7 @@
 -- The panels for properties and measures.
 
+local center_of = require("library.center_of")
+
 ---Above this many, a selection is only counted.
 local MAX_MEASURED = 200
 
@@ -115,20 +117,6 @@ local function measure(item)
     return { centroid = cad.geometry.closest{ of = item, to = { 0, 0, 0 } }.point }
   end
   return item.type == "face" and cad.measure.face{ face = item } or cad.measure.edge{ edge = item }
-end
-
----A point on the axis of a cylinder or a circle, also of a part of one. Its centroid lies toward that from the rim.
----@param item keryx.Reference
----@param found table Its measures.
----@return keryx.Vector?
-local function center_of(item, found)
-  if found.type ~= "cylinder" and found.type ~= "circle" then
-    return nil
-  end
-  local rim = cad.vector(cad.geometry.closest{ of = item, to = found.centroid }.point)
-  local inward = cad.vector(found.centroid) - rim
-  inward = inward - cad.vector(found.direction) * inward:dot(found.direction)
-  return rim + inward:unit() * found.radius
 end
 
 ---@return table[]

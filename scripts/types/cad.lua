@@ -4495,6 +4495,7 @@ cad.select = {}
 ---@field parallel? keryx.Number[]|keryx.Vector|keryx.Place|string Takes only straight edges along this direction.
 ---@field open? boolean Takes only those with a face on one side, or only the others.
 ---@field before? keryx.Element|string Selects in the model as it was before this feature.
+---@field around? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Takes only the sharp edges around these faces.
 ---@field made_by? keryx.Element|string|(keryx.Element|string)[] Takes only those of the faces that these features made.
 ---@field geometry? "plane"|"cylinder"|"cone"|"sphere"|"torus"|"line"|"circle"|"ellipse"|"freeform" Takes only those of this geometry. One of plane, cylinder, cone, sphere, torus, line, circle, ellipse, freeform.
 ---@field radius? keryx.Number Takes only round ones of this radius. Above 0.
@@ -6206,13 +6207,14 @@ function cad.solid.boss(args) end
 function cad.solid.box(args) end
 
 ---@class keryx.args.solid.chamfer
----@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
 ---@field distance? keryx.Number The distance along each face. Above 0.
 ---@field other? keryx.Number The distance along the other face of each edge, if that is to differ. Above 0.
 ---@field faces? keryx.Reference|keryx.Reference[]|keryx.Reference[][] The faces that the first distance is along; the larger face of each edge if left out.
 ---@field angle? keryx.Number The angle from the first face, in place of the other distance. At least 1. At most 179.
 ---@field flip? boolean Whether the first distance is along the smaller face of each edge.
 ---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
+---@field around? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces whose sharp edges are all taken too, also those that they come to have later.
 ---@field name? string A name for the feature.
 
 ---Bevels edges.
@@ -6414,9 +6416,10 @@ function cad.solid.emboss(args) end
 function cad.solid.extrude(args) end
 
 ---@class keryx.args.solid.fillet
----@field edges keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Sharp edges.
 ---@field radius? keryx.Number The radius. Above 0.
 ---@field propagate? boolean Whether each edge takes along those that continue it smoothly.
+---@field around? keryx.Reference|keryx.Reference[]|keryx.Reference[][] Faces whose sharp edges are all taken too, also those that they come to have later.
 ---@field name? string A name for the feature.
 
 ---Rounds edges.
@@ -6452,7 +6455,7 @@ function cad.solid.full_round(args) end
 ---@field head_angle? keryx.Number The countersink's whole angle; the screw's if left out.
 ---@field thread_depth? keryx.Number The thread's depth; all of the hole if left out. Above 0.
 ---@field modeled? boolean Whether the thread is cut, and not only noted.
----@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] One or two straight edges that it is measured from, on its face. At most 2. Only line.
+---@field edges? keryx.Reference|keryx.Reference[]|keryx.Reference[][] One or two edges that it is measured from, on its face. A round one stands for its center. At most 2. Only line, circle.
 ---@field distances? keryx.Number[]|keryx.Vector Its distance from each of those edges.
 ---@field name? string A name for the feature.
 

@@ -38,3 +38,23 @@ end)
 case("a script's feature keeps the name that it had before its label changed", function()
   same(cad.solid.unite{ target = kit.box(2, 2, 2), tool = kit.box(1, 1, 3) }.name, "Unite 1")
 end)
+
+follows("a chamfer around a face takes the holes that a pattern adds", { 4, 6, 3 }, function()
+  local disc = cad.solid.cylinder{ radius = 40, height = 10 }
+  local hole = cad.solid.hole{ target = disc, at = { 25, 0, 10 }, diameter = 8 }
+  cad.solid.circular_pattern{ features = hole, count = "a" }
+  cad.solid.chamfer{ around = kit.face(disc, 0, 0, 10), edges = kit.edge(disc, 40, 0, 10), distance = 1 }
+  return function(a)
+    near(volume(disc), pi * (16000 - 160 * a - (40 - 1 / 3) - a * (4 + 1 / 3)))
+  end
+end)
+
+follows("a hole keeps its distances from an edge and from a center", { 20, 26 }, function()
+  local plate = kit.box(80, 40, 10)
+  cad.solid.hole{ target = plate, at = { "a", 20, 10 }, diameter = 10 }
+  local edges = { kit.edge(plate, 40, 0, 10)[1], kit.edge(plate, 25, 20, 10)[1] }
+  cad.solid.hole{ target = plate, at = { 42, 10, 10 }, diameter = 4, edges = edges, distances = { 5, 25 } }
+  return function(a)
+    near(cad.geometry.distance{ from = { a + 20, 5, 5 }, to = plate }.distance, 2)
+  end
+end)

@@ -96,6 +96,9 @@ struct SelectEdges {
     /// Selects in the model as it was before this feature.
     #[param(Feature)]
     before: Option<Id>,
+    /// Takes only the sharp edges around these faces.
+    #[param(Faces)]
+    around: Option<Vec<Selected>>,
     /// Takes only those of the faces that these features made.
     #[param(Features)]
     made_by: Option<Vec<Id>>,
@@ -111,9 +114,14 @@ fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
         parallel,
         open,
         before,
+        around,
         made_by,
         sieve,
     } = args;
+    let bodies = |faces: &Vec<Selected>| {
+        Vec::from_iter(BTreeSet::from_iter(faces.iter().map(|face| face.body)))
+    };
+    let of = of.or(around.as_ref().map(bodies));
     select(
         reader,
         Dimension::Edge,
@@ -122,6 +130,7 @@ fn edges(reader: &Reader, args: SelectEdges) -> Result<Vec<Selected>> {
             near,
             parallel,
             open,
+            around,
             before,
             made_by,
             sieve,
@@ -219,6 +228,7 @@ struct Filter {
     made_by: Option<Vec<Id>>,
     command: Option<String>,
     open: Option<bool>,
+    around: Option<Vec<Selected>>,
     before: Option<Id>,
     sieve: Sieve,
 }
@@ -251,6 +261,21 @@ fn select(reader: &Reader, dimension: Dimension, filter: Filter) -> Result<Vec<S
             subs.retain(|edge| borders.contains(edge));
         } else {
             subs.retain(|&sub| is_made(sub));
+        }
+        if let Some(around) = &filter.around {
+            let on_body = Vec::from_iter(
+                around
+                    .iter()
+                    .filter(|face| face.body == placed.body)
+                    .cloned(),
+            );
+            let faces = reader.chosen("around", &placed.shape, &on_body)?;
+            let sharp = BTreeSet::from_iter(
+                faces
+                    .into_iter()
+                    .flat_map(|face| shape.sharp_edges_of(face)),
+            );
+            subs.retain(|edge| sharp.contains(edge));
         }
         subs.retain(|&sub| filter.open.is_none_or(|open| shape.is_border(sub) == open));
         if let Some(wanted) = filter

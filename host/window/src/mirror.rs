@@ -150,34 +150,6 @@ impl Mirror {
         self.is_feature(maker).then_some(maker)
     }
 
-    /// The edges around a face, but for those at which it runs smoothly into another.
-    pub fn sharp_borders(&self, face: Pick) -> Vec<Pick> {
-        let Some(model) = self.scene.model(face.mesh) else {
-            return Vec::new();
-        };
-        let mesh = &model.mesh;
-        // A seam has no segments.
-        let is_sharp = |&edge: &u32| {
-            !mesh.edges[edge as usize].is_tangent && !model.segments_of(edge).is_empty()
-        };
-        let pieces = mesh.whole(face.part);
-        let edges = pieces
-            .iter()
-            .filter_map(|piece| mesh.borders.get(piece.index as usize))
-            .flatten();
-        let sharp: std::collections::BTreeSet<u32> = edges.copied().filter(is_sharp).collect();
-        sharp
-            .into_iter()
-            .map(|index| Pick {
-                part: keryx_scene::Part {
-                    kind: keryx_scene::PartKind::Edge,
-                    index,
-                },
-                ..face
-            })
-            .collect()
-    }
-
     /// What a face, an edge or a vertex is, and what it is on.
     pub fn describe(&self, pick: &Pick) -> String {
         let model = self.scene.model(pick.mesh);

@@ -303,6 +303,16 @@ impl Shape {
         Ok(wholes)
     }
 
+    /// Those at which a face meets another at an angle.
+    pub fn sharp_edges_of(&self, face: Sub) -> Vec<Sub> {
+        let borders = self.borders(face);
+        borders
+            .iter()
+            .filter(|border| !border.is_smooth())
+            .map(|border| border.edge)
+            .collect()
+    }
+
     /// Whether the kernel has a face or an edge as a spline or the like, whatever it really is.
     pub(crate) fn is_stored_freeform(&self, sub: Sub) -> keryx_sdk::Result<bool> {
         let is_face = sub.dimension == Dimension::Face;

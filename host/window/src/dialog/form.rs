@@ -222,7 +222,9 @@ impl Dialog {
     fn is_listed(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
         // A click in the view gives these, beside the point or the profile.
-        let is_implied = param.regions_of.is_some() || param.minor && self.is_other_seat(at);
+        let is_around = (0..self.entries.len()).any(|edges| self.faces_around(edges) == Some(at));
+        let is_implied =
+            is_around || param.regions_of.is_some() || param.minor && self.is_other_seat(at);
         self.is_shown(at) && !(is_implied && self.is_empty(at)) && !self.is_placed_by_edges(at)
     }
 

@@ -73,6 +73,7 @@ impl Dialog {
             ParamType::Body if param.gather.is_some() => "click a sketch's region or a curve.",
             ParamType::Features => "click faces of the features, or their rows in the tree.",
             ParamType::Faces => "click faces.",
+            ParamType::Edges if self.faces_around(at).is_some() => "click edges or faces.",
             ParamType::Edges => "click edges.",
             ParamType::Vertices => "click vertices.",
             ParamType::Geometry => "click a face, an edge or a vertex.",

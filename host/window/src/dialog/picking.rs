@@ -6,7 +6,6 @@ use std::sync::LazyLock;
 
 use keryx_protocol::messages::FeaturePoint;
 use keryx_scene::{Filter, Hit, PartKind, PickedInstance};
-use keryx_sdk::handle::Grip;
 use keryx_sdk::{Id, Kind, ParamSpec, ParamType, Value};
 
 use super::amount::coordinates;
@@ -275,7 +274,7 @@ impl Dialog {
     pub fn take_all(&mut self, hits: &[Hit], mirror: &Mirror) {
         let Some(at) = self.picking else { return };
         for hit in hits {
-            if hit.part.kind == PartKind::Face && self.takes_borders(at) {
+            if hit.part.kind == PartKind::Face && self.faces_around(at).is_some() {
                 continue;
             }
             let is_picked =
@@ -320,7 +319,7 @@ impl Dialog {
             // Only a face tells the way into a body.
             Some(at) if !self.followers(at).is_empty() => Mode::Point(Filter::FACES),
             Some(at) if matches!(self.entries[at], Entry::Point(_)) => Mode::Point(Filter::ALL),
-            Some(at) if self.takes_borders(at) => Mode::Parts(
+            Some(at) if self.faces_around(at).is_some() => Mode::Parts(
                 Filter {
                     vertices: false,
                     ..Filter::ALL
@@ -331,19 +330,6 @@ impl Dialog {
         }
     }
 
-    /// Whether a click on a face gives a parameter the sharp edges around it, as it does for a fillet.
-    fn takes_borders(&self, at: usize) -> bool {
-        let param = &self.spec.params[at];
-        param.param_type == ParamType::Edges
-            && param.only.is_empty()
-            && param.max.is_none()
-            && self
-                .spec
-                .params
-                .iter()
-                .any(|size| size.handle == Some(Grip::Inward))
-    }
-
     /// Gives a click in the view to the parameter that waits for one.
     pub fn take(&mut self, click: &Click, mirror: &Mirror) {
         let Some(mut at) = self.picking else { return };
@@ -351,6 +337,7 @@ impl Dialog {
         if let Some(faces) = self.stand_in(at).filter(|_| is_on_face) {
             (at, self.picking) = (faces, Some(faces));
         }
+        at = self.faces_around(at).filter(|_| is_on_face).unwrap_or(at);
         self.outcome = None;
         if matches!(self.entries[at], Entry::Fixed(_)) {
             self.entries[at] = Entry::new(&self.spec.params[at], &Value::Nil, self.unit);
@@ -381,15 +368,7 @@ impl Dialog {
         };
         let pieces = match most.is_finite() {
             true => vec![pick],
-            false if is_on_face && self.takes_borders(at) => mirror.sharp_borders(pick),
             false => mirror.whole(pick),
-        };
-        let Some(&pick) = pieces
-            .iter()
-            .find(|&&piece| piece == pick)
-            .or(pieces.first())
-        else {
-            return;
         };
         match &mut self.entries[at] {
             Entry::Picks(picks) if picks.contains(&pick) && !is_probe => {

@@ -70,6 +70,14 @@ impl Dialog {
             .position(|other| other.replaces.as_ref() == Some(&params[at].name))
     }
 
+    /// For a fillet's edges: the parameter that a click on a face goes to.
+    pub(super) fn faces_around(&self, at: usize) -> Option<usize> {
+        self.position_of("around").filter(|&faces| {
+            [at, faces].map(|at| self.spec.params[at].param_type)
+                == [ParamType::Edges, ParamType::Faces]
+        })
+    }
+
     /// Of a body and the faces that stand in for it, the one that was given last stays.
     pub(super) fn clear_alternative(&mut self, given: usize) {
         for at in 0..self.entries.len() {
@@ -84,7 +92,7 @@ impl Dialog {
     /// Whether the command cannot run without it, given what else has been entered.
     pub(super) fn is_needed(&self, at: usize) -> bool {
         let param = &self.spec.params[at];
-        if let Some(faces) = self.stand_in(at) {
+        if let Some(faces) = self.stand_in(at).or(self.faces_around(at)) {
             return self.is_empty(faces);
         }
         let Some(seat) = self.seat().filter(|_| !param.is_required()) else {
