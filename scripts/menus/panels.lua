@@ -96,8 +96,12 @@ local function properties()
     end
     table.insert(widgets, { type = "button", label = "Edit feature…", command = "tree.edit" })
   else
-    local is_assembly = element.kind == "object" and cad.data.get{ element = element }.fields.assembly
-    local kind = element.kind == "object" and (is_assembly and "assembly" or "part") or element.kind
+    local kind = element.kind
+    if kind == "object" and #cad.object.placements{ of = element, limit = 1 } > 0 then
+      kind = "assembly"
+    elseif kind == "object" and #cad.body.list{ of = element } > 0 then
+      kind = "part"
+    end
     add("Kind", tr((kind:gsub("^%l", string.upper))))
     add("Distinct bodies", element.kind == "object" and #cad.body.list{ of = element } or nil)
     table.insert(widgets, { type = "button", label = "Size and volume…", command = "measure.shape" })
