@@ -44,7 +44,6 @@ pub struct Live {
     pub guidance: String,
     /// A click may yet bring a field, which is then to have the keys that were typed meanwhile.
     pub awaits_click: bool,
-    typed_ahead: Vec<egui::Event>,
     /// When the tool first asked for the tick that it is yet to get.
     tick: Option<Instant>,
 }
@@ -59,16 +58,9 @@ impl Live {
         self.field.is_some()
     }
 
-    pub fn hold_keys(&mut self, input: &mut egui::InputState) {
-        if self.awaits_click || matches!(self.field, Some((_, None))) {
-            let is_typed = |event: &mut egui::Event| {
-                matches!(event, egui::Event::Text(_) | egui::Event::Key { .. })
-            };
-            self.typed_ahead
-                .extend(input.events.extract_if(.., is_typed));
-        } else {
-            input.events.splice(..0, self.typed_ahead.drain(..));
-        }
+    /// Whether a tool's field may be about to open.
+    pub fn awaits_field(&self) -> bool {
+        self.awaits_click || matches!(self.field, Some((_, None)))
     }
 
     pub fn push(&mut self, event: Event) {

@@ -58,7 +58,7 @@ pub struct App {
     help: Option<help::Page>,
     /// A size so far, at the cursor.
     typed: Option<String>,
-    /// What has been typed for a dialog that is yet to open.
+    /// What has been typed for a dialog or a field that is yet to open.
     typed_ahead: Vec<egui::Event>,
     engine_selection: Option<Vec<Pick>>,
     busy_since: Option<Instant>,
@@ -190,9 +190,6 @@ impl App {
         {
             self.offer_recovery();
         }
-        self.dialog
-            .iter_mut()
-            .for_each(|dialog| context.input_mut(|input| dialog.live.hold_keys(input)));
         context.input_mut(|input| self.hold_keys_for_dialog(input));
         let mut intents = Vec::from_iter(self.take_typing());
         self.pass_space();

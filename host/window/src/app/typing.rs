@@ -12,7 +12,7 @@ fn begins_number(event: &Event) -> bool {
 }
 
 impl App {
-    /// A feature's dialog opens once the engine has rolled the model back. What is typed meanwhile is for its main value.
+    /// A feature's dialog, or a tool's field, opens once the engine has answered. What is typed meanwhile is kept for it.
     pub(super) fn hold_keys_for_dialog(&mut self, input: &mut egui::InputState) {
         let is_opening = self
             .link
@@ -23,7 +23,11 @@ impl App {
                 .dialog
                 .as_ref()
                 .is_some_and(|dialog| dialog.editing.is_some() && dialog.wants_focus);
-        if is_opening || awaits_focus {
+        let awaits_field = self
+            .dialog
+            .as_ref()
+            .is_some_and(|dialog| dialog.live.awaits_field());
+        if is_opening || awaits_focus || awaits_field {
             let is_typed = |event: &mut Event| matches!(event, Event::Text(_) | Event::Key { .. });
             self.typed_ahead
                 .extend(input.events.extract_if(.., is_typed));

@@ -65,7 +65,9 @@ impl Levels {
         let (model, tool, tolerance, allowance) =
             (task.model, task.tool()?, task.fine(), task.allowance);
         let (radius, cutter) = (tool.radius(), tool.cutter());
-        let is_narrow = options.stepover.is_some_and(|own| own <= 2.0 * cutter.flat);
+        let is_narrow = options
+            .stepover
+            .is_some_and(|stepover| stepover <= 2.0 * cutter.flat);
         let reach = if (self.is_finish || is_narrow) && cutter.flat > 0.0 {
             cutter.flat
         } else {
@@ -94,11 +96,14 @@ impl Levels {
         let beyond = self
             .limit
             .as_ref()
-            .map(|own| Region::rectangle(task.plan(8.0 * radius + 10.0)).minus(own));
-        let near = self.limit.as_ref().map(|own| own.grown(radius, tolerance));
-        let previous = task.tools.get("previous").map(|own| own.radius());
+            .map(|region| Region::rectangle(task.plan(8.0 * radius + 10.0)).minus(region));
+        let near = self
+            .limit
+            .as_ref()
+            .map(|limit| limit.grown(radius, tolerance));
+        let previous = task.tools.get("previous").map(|tool| tool.radius());
         ensure!(
-            previous.is_none_or(|own| own > radius),
+            previous.is_none_or(|earlier_radius| earlier_radius > radius),
             "previous: it must be larger than the tool"
         );
         let level = |(&z, shadow): (&f64, &Region)| {
@@ -116,10 +121,11 @@ impl Levels {
                     .without_slivers(8.0 * tolerance, tolerance)
             });
             let material = [&near, &self.only, &left].into_iter().flatten();
-            let material =
-                material.fold(model.stock.facets.shadow(z + SAME), |all, own| all.and(own));
+            let material = material.fold(model.stock.facets.shadow(z + SAME), |all, region| {
+                all.and(region)
+            });
             clearing.passes(
-                &beyond.iter().fold(walls, |all, own| all.or(own)),
+                &beyond.iter().fold(walls, |all, region| all.or(region)),
                 &material,
             )
         };
@@ -142,10 +148,10 @@ impl Levels {
             for (&z, lines) in heights.iter().zip(levels) {
                 // A round end leaves scallops.
                 let top = Some((above + cutter.height(radius)).min(model.stock.top()));
-                let pass = |own: Vec<DVec3>| Pass {
+                let pass = |points: Vec<DVec3>| Pass {
                     top,
                     is_open,
-                    ..Pass::new(line::raised(&line::flattened(&own), z))
+                    ..Pass::new(line::raised(&line::flattened(&points), z))
                 };
                 passes.extend(lines.into_iter().map(pass));
                 above = z;
@@ -190,7 +196,7 @@ impl Options {
                 levels
                     .iter()
                     .copied()
-                    .filter(|&z| z < top && self.bottom.is_none_or(|own| z >= own))
+                    .filter(|&z| z < top && self.bottom.is_none_or(|bottom| z >= bottom))
                     .collect(),
             ));
         }
@@ -397,20 +403,23 @@ pub fn pocket(task: &Task, args: Pocket) -> Result<Vec<Work>> {
         let whole: f64 = picked
             .facets
             .all()
-            .map(|own| normal(own).length() / 2.0)
+            .map(|triangle| normal(triangle).length() / 2.0)
             .sum();
-        let looks_up = picked.facets.all().all(|own| normal(own).z >= 0.0)
+        let looks_up = picked
+            .facets
+            .all()
+            .all(|triangle| normal(triangle).z >= 0.0)
             || task.model.part.facets.solid.is_empty();
         let is_level =
-            looks_up && flats.iter().map(|own| own.1).sum::<f64>() > whole * (1.0 - 1e-6);
+            looks_up && flats.iter().map(|flat| flat.1).sum::<f64>() > whole * (1.0 - 1e-6);
         ensure!(is_level, "floor: it must be flat, and face the tool");
         for (z, _) in flats {
-            let own = picked
+            let at_level = picked
                 .facets
                 .all()
-                .filter(|own| (own[0].z - z).abs() < 10.0 * SAME);
+                .filter(|triangle| (triangle[0].z - z).abs() < 10.0 * SAME);
             let area = Facets {
-                sheet: own.copied().collect(),
+                sheet: at_level.copied().collect(),
                 ..Facets::default()
             }
             .shadow(f64::NEG_INFINITY);
@@ -431,7 +440,9 @@ pub fn pocket(task: &Task, args: Pocket) -> Result<Vec<Work>> {
     let cleared = |(z, area): (f64, Region)| {
         let (top, stepdown) = (task.model.stock.top(), options.stepdown.unwrap_or(radius));
         let inside = area.inside();
-        let is_within = |own: &&Triangle| inside.holds((own[0] + own[1] + own[2]).truncate() / 3.0);
+        let is_within = |triangle: &&Triangle| {
+            inside.holds((triangle[0] + triangle[1] + triangle[2]).truncate() / 3.0)
+        };
         let islands = Facets {
             solid: task
                 .model
@@ -457,7 +468,7 @@ pub fn pocket(task: &Task, args: Pocket) -> Result<Vec<Work>> {
             levels
                 .limit
                 .as_ref()
-                .map_or(area.clone(), |own| own.and(&area)),
+                .map_or(area.clone(), |limit| limit.and(&area)),
         );
         Levels {
             limit,
@@ -519,20 +530,20 @@ pub fn plunge(task: &Task, options: Plunge) -> Result<Vec<Work>> {
                     .iter()
                     .map(|column| DVec3::new(column[0].x, row[0].y, 0.0))
             });
-            all.filter(|own| stock.holds(own.truncate())).collect()
+            all.filter(|point| stock.holds(point.truncate())).collect()
         }
     };
     let floor = options.bottom.unwrap_or(model.bottom());
     let places = task.clipped(
         places
             .into_iter()
-            .map(|own| vec![own.with_z(floor)])
+            .map(|point| vec![point.with_z(floor)])
             .collect(),
         tool.radius(),
     );
     let tips = places
         .iter()
-        .filter_map(|own| probe.rest(own[0], Rest::Lifted(f64::INFINITY)));
+        .filter_map(|path| probe.rest(path[0], Rest::Lifted(f64::INFINITY)));
     let tips = tips
         .filter(|tip| tip.z < model.stock.top() - task.tolerance)
         .map(|tip| vec![tip])

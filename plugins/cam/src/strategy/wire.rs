@@ -90,17 +90,18 @@ struct Cuts<'a> {
 
 /// Pairs each corner of either loop with the nearest place on the other, in their order.
 fn paired(lower: &[DVec3], upper: &[DVec3]) -> Vec<Pose> {
-    let own = (0..lower.len() - 1).map(|at| [at as f64, line::nearest(upper, lower[at]).0]);
+    let from_lower = (0..lower.len() - 1).map(|at| [at as f64, line::nearest(upper, lower[at]).0]);
     let theirs = (0..upper.len() - 1).map(|at| [line::nearest(lower, upper[at]).0, at as f64]);
     let ends = [lower.len() - 1, upper.len() - 1].map(|count| count as f64);
     let mut places = Vec::from_iter(
-        own.chain(theirs)
-            .filter(|own| (own[0] / ends[0] - own[1] / ends[1]).abs() < 0.9),
+        from_lower
+            .chain(theirs)
+            .filter(|pair| (pair[0] / ends[0] - pair[1] / ends[1]).abs() < 0.9),
     );
     places.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
     let mut last = [0.0; 2];
-    let onward = |own: [f64; 2]| {
-        last = [0, 1].map(|side| own[side].max(last[side]));
+    let onward = |pair: [f64; 2]| {
+        last = [0, 1].map(|side| pair[side].max(last[side]));
         [
             line::point_at(lower, last[0]),
             line::point_at(upper, last[1]),
@@ -138,12 +139,16 @@ impl Cuts<'_> {
     fn cut(&mut self, poses: &[Pose], pass: usize) {
         let feed = self.feed * if pass == 0 { 1.0 } else { SKIM_RATE };
         let [bottom, top] = self.heights;
-        if poses.iter().chain([&self.here]).all(|own| own[0] == own[1]) {
+        if poses
+            .iter()
+            .chain([&self.here])
+            .all(|pose| pose[0] == pose[1])
+        {
             let points = Vec::from_iter(
                 [&self.here]
                     .into_iter()
                     .chain(poses)
-                    .map(|own| own[0].with_z(bottom)),
+                    .map(|pose| pose[0].with_z(bottom)),
             );
             let moves = fitted(&points, self.task.tolerance * FIT_SHARE).into_iter();
             self.steps
@@ -200,15 +205,15 @@ impl Cuts<'_> {
                 .away(shape, self.offset(pass))
                 .without_holes()
                 .borders();
-            let [own] = &borders[..] else {
+            let [border] = &borders[..] else {
                 bail!("the outline is too narrow somewhere for the wire or the taper")
             };
-            let own = line::simplified(&line::raised(own, 0.0), self.task.fine() / 2.0);
-            Ok(line::begun_at(&own, line::nearest(&own, start).0))
+            let outline = line::simplified(&line::raised(border, 0.0), self.task.fine() / 2.0);
+            Ok(line::begun_at(&outline, line::nearest(&outline, start).0))
         };
         let upper = border(&shapes[1], start)?;
         if self.options.taper == 0.0 {
-            return Ok(upper.into_iter().map(|own| [own; 2]).collect());
+            return Ok(upper.into_iter().map(|point| [point; 2]).collect());
         }
         Ok(paired(&border(&shapes[0], upper[0])?, &upper))
     }
@@ -225,7 +230,7 @@ impl Cuts<'_> {
         let near = self
             .task
             .region("tapered")?
-            .map(|own| own.grown(self.task.tolerance, fine).inside());
+            .map(|region| region.grown(self.task.tolerance, fine).inside());
         let at = |z: f64| {
             let shift = (ends[usize::from(taper > 0.0)] - z) * taper.to_radians().tan();
             let Some(near) = near.as_ref().filter(|_| shift.abs() > fine) else {
@@ -233,14 +238,14 @@ impl Cuts<'_> {
             };
             let kept = |&[from, to]: &[DVec2; 2]| {
                 let side = [from.extend(0.0), to.extend(0.0)];
-                side.map(|own| near.holds_line(&side).then_some(own))
+                side.map(|point| near.holds_line(&side).then_some(point))
             };
             let runs = |border: Line| {
                 let mut points = Vec::from_iter(border.array_windows().flat_map(kept));
                 points.dedup();
                 line::runs(points)
                     .into_iter()
-                    .map(|own| line::flattened(&own))
+                    .map(|outline| line::flattened(&outline))
             };
             let strip = Region::around(
                 &Vec::from_iter(shape.borders().into_iter().flat_map(runs)),
@@ -271,7 +276,7 @@ impl Cuts<'_> {
             );
             self.burn(&room, None)?
         } else {
-            let depths = std::iter::successors(Some(self.options.lead), |own| Some(own / 2.0))
+            let depths = std::iter::successors(Some(self.options.lead), |depth| Some(depth / 2.0))
                 .take(8)
                 .chain([0.0]);
             let inner = depths
@@ -310,7 +315,7 @@ impl Cuts<'_> {
     /// the ring around, if it has been threaded. Gives where it ends.
     fn burn(&mut self, area: &Region, from: Option<DVec3>) -> Result<DVec3> {
         let (mut chain, fine, mut from) = (vec![area.clone()], self.task.fine(), from);
-        let border = |own: &Region| line::raised(&own.borders()[0], 0.0);
+        let border = |region: &Region| line::raised(&region.borders()[0], 0.0);
         let forks = loop {
             ensure!(
                 chain.len() < 2000,
@@ -334,7 +339,7 @@ impl Cuts<'_> {
         };
         chain
             .iter()
-            .for_each(|own| from = from.map(|from| onto(self, &border(own), from)[0]));
+            .for_each(|region| from = from.map(|from| onto(self, &border(region), from)[0]));
         let innermost = border(&chain[chain.len() - 1]);
         for fork in &forks {
             if let Some(here) = from {
@@ -344,7 +349,7 @@ impl Cuts<'_> {
                     .iter()
                     .copied()
                     .chain([line::point_at(&ring, place)]);
-                self.cut(&Vec::from_iter(way.map(|own| [own; 2])), 0);
+                self.cut(&Vec::from_iter(way.map(|point| [point; 2])), 0);
             }
             let end = self.burn(fork, from.map(|_| self.here[0]))?;
             from = Some(onto(self, &innermost, end)[0]);
@@ -352,9 +357,9 @@ impl Cuts<'_> {
         if from.is_none() {
             self.thread(innermost[0]);
         }
-        for own in chain.iter().rev() {
-            let ring = onto(self, &border(own), self.here[0]);
-            self.cut(&Vec::from_iter(ring.into_iter().map(|own| [own; 2])), 0);
+        for region in chain.iter().rev() {
+            let ring = onto(self, &border(region), self.here[0]);
+            self.cut(&Vec::from_iter(ring.into_iter().map(|point| [point; 2])), 0);
         }
         Ok(self.here[0])
     }
@@ -372,7 +377,7 @@ impl Cuts<'_> {
         let free = outer
             .borders()
             .into_iter()
-            .flat_map(|own| taken.clip(&line::raised(&own, 0.0), false))
+            .flat_map(|outline| taken.clip(&line::raised(&outline, 0.0), false))
             .next();
         let start = middle_of_longest(&line::flattened(
             &free.ok_or_else(|| error!("lead: there is no room for it"))?,
@@ -411,21 +416,21 @@ pub fn wire(task: &Task, options: Wire) -> Result<Vec<Work>> {
     let holes = || {
         part.borders()
             .into_iter()
-            .filter(|own| line::area(own) < 0.0)
-            .map(|own| Region::wound(&[own]))
+            .filter(|outline| line::area(outline) < 0.0)
+            .map(|outline| Region::wound(&[outline]))
             .collect()
     };
     let mut shapes: Vec<Region> = match task.region("curves")? {
-        Some(own) => own.without_holes().pieces().collect(),
+        Some(region) => region.without_holes().pieces().collect(),
         None if is_punch => part.without_holes().pieces().collect(),
         None => holes(),
     };
-    shapes.retain(|own| own.area() > options.wire.powi(2));
+    shapes.retain(|shape| shape.area() > options.wire.powi(2));
     if let Some(near) = task
         .region("faces")?
-        .map(|own| own.grown(task.tolerance, fine))
+        .map(|shape| shape.grown(task.tolerance, fine))
     {
-        shapes.retain(|own| !own.and(&near).is_empty());
+        shapes.retain(|shape| !shape.and(&near).is_empty());
     }
     if shapes.is_empty() {
         task.note("the part has no opening that goes right through".into());
@@ -452,8 +457,8 @@ pub fn wire(task: &Task, options: Wire) -> Result<Vec<Work>> {
         let others = shapes
             .iter()
             .enumerate()
-            .filter(|own| own.0 != at)
-            .fold(Region::default(), |all, own| all.or(own.1));
+            .filter(|other| other.0 != at)
+            .fold(Region::default(), |all, other| all.or(other.1));
         if is_punch {
             cuts.punch(&ends, &others)
         } else {

@@ -27,10 +27,10 @@ pub fn register(plugin: &mut Plugin) {
 }
 
 pub fn facets<'a>(all: impl Iterator<Item = &'a Triangle>, to_part: DAffine3, lift: f64) -> Mark {
-    let lifted = |own: &Triangle| {
-        own.map(|at| {
+    let lifted = |triangle: &Triangle| {
+        triangle.map(|at| {
             to_part
-                .transform_point3(at + normal(own).normalize_or_zero() * lift)
+                .transform_point3(at + normal(triangle).normalize_or_zero() * lift)
                 .to_array()
         })
     };
@@ -47,19 +47,19 @@ struct Marks {}
 fn marks(host: &Host, _: Marks) -> Result<Vec<Mark>> {
     // What is wrong is told in the panel and the tree.
     Ok(selected(host)?
-        .and_then(|(own, _)| of_feature(&Job::open(host, own.id).ok()?, &own).ok())
+        .and_then(|(feature, _)| of_feature(&Job::open(host, feature.id).ok()?, &feature).ok())
         .unwrap_or_default())
 }
 
-fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
+fn of_feature(job: &Job, feature: &crate::plan::Feature) -> Result<Vec<Mark>> {
     let frame = job.frame()?;
     let (to_part, size) = (
         frame.to_setup.inverse(),
         frame.corners[0].distance(frame.corners[7]),
     );
     let placed = |ends: [DVec3; 2]| ends.map(|at| to_part.transform_point3(at));
-    if own.command == MAP {
-        let map = job.map(own.id)?;
+    if feature.command == MAP {
+        let map = job.map(feature.id)?;
         let bands = map.bands.iter().filter(|band| !band.triangles.is_empty());
         return Ok(bands
             .map(|band| {
@@ -80,27 +80,26 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
                 .on_top(),
         );
     }
-    for row in job
-        .operations()
-        .filter(|row| [row.id, job.id].contains(&own.id) || own.pointed("of") == Some(row.id))
-    {
+    for row in job.operations().filter(|row| {
+        [row.id, job.id].contains(&feature.id) || feature.pointed("of") == Some(row.id)
+    }) {
         let (is_fresh, sections) = (
-            job.staleness(row).is_ok_and(|own| own.is_none()),
+            job.staleness(row).is_ok_and(|reason| reason.is_none()),
             job.sections(row.id)?,
         );
         let motions = Vec::from_iter(
             sections
                 .iter()
-                .flat_map(|own| own.motions(&job.shop.machine)),
+                .flat_map(|section| section.motions(&job.shop.machine)),
         );
         // A finishing path lies on the faces, which would hide some of it.
         let ends = |is_rapid: bool| {
             motions
                 .iter()
-                .filter(move |own| own.is_rapid == is_rapid)
-                .map(|own| [own.from, own.to].map(|at| at + DVec3::Z * size * 5e-4))
+                .filter(move |motion| motion.is_rapid == is_rapid)
+                .map(|motion| [motion.from, motion.to].map(|at| at + DVec3::Z * size * 5e-4))
         };
-        let leanings = sections.iter().flat_map(|own| own.leanings());
+        let leanings = sections.iter().flat_map(|section| section.leanings());
         marks.push(
             Mark::segments(ends(false).chain(leanings).map(placed))
                 .color(if is_fresh { BLUE } else { GRAY })
@@ -114,14 +113,18 @@ fn of_feature(job: &Job, own: &crate::plan::Feature) -> Result<Vec<Mark>> {
     }
     let faults = job
         .last_check()
-        .map(|own| own.report.faults.clone())
+        .map(|check| check.report.faults.clone())
         .unwrap_or_default();
     marks.push(
-        Mark::dots(faults.iter().map(|own| to_part.transform_point3(own.at)))
-            .color(RED)
-            .width(10.0),
+        Mark::dots(
+            faults
+                .iter()
+                .map(|fault| to_part.transform_point3(fault.at)),
+        )
+        .color(RED)
+        .width(10.0),
     );
-    marks.retain(|own| !own.points.is_empty());
+    marks.retain(|mark| !mark.points.is_empty());
     Ok(marks)
 }
 
@@ -136,7 +139,8 @@ fn turned(outline: &[DVec2], tip: DVec3, to_part: DAffine3) -> Mark {
         .array_windows()
         .flat_map(|[from, to]| ring(*from).chain(ring(*to)));
     let quad = |(stretch, side): (usize, usize)| {
-        let [a, b] = [side, (side + 1) % SIDES].map(|own| (2 * SIDES * stretch + own + 1) as u32);
+        let [a, b] =
+            [side, (side + 1) % SIDES].map(|corner| (2 * SIDES * stretch + corner + 1) as u32);
         [
             a,
             b,
@@ -166,7 +170,7 @@ pub fn tool(cutting: &Cutting, tip: DVec3, least: f64, to_part: DAffine3) -> Vec
         .into_iter()
         .chain(radii)
         .chain([cutter.radius])
-        .map(|own| DVec2::new(own, cutter.height(own)));
+        .map(|radius| DVec2::new(radius, cutter.height(radius)));
     let mut outline =
         Vec::from_iter(end.chain([DVec2::new(cutter.radius, length), DVec2::new(0.0, length)]));
     outline.dedup();
@@ -194,15 +198,15 @@ pub fn stock(
     let (grid, heights) = (&stock.grid, &stock.heights);
     let cells = Vec::from_iter(
         grid.cells()
-            .filter(|own| own.iter().any(|&node| heights[node] > stock.bottom)),
+            .filter(|cell| cell.iter().any(|&node| heights[node] > stock.bottom)),
     );
-    let span = |own: &[usize; 4]| {
-        own.iter().fold(0.0_f64, |most, &node| {
-            most.max((heights[node] - heights[own[0]]).abs())
+    let span = |cell: &[usize; 4]| {
+        cell.iter().fold(0.0_f64, |most, &node| {
+            most.max((heights[node] - heights[cell[0]]).abs())
         })
     };
-    let color = |own: &[usize; 4]| {
-        own.iter()
+    let color = |cell: &[usize; 4]| {
+        cell.iter()
             .map(|&node| color_of(node))
             .max()
             .unwrap_or_default()
@@ -246,7 +250,7 @@ pub fn stock(
     let used = meshes
         .into_iter()
         .zip(colors)
-        .filter(|(own, _)| !own.0.is_empty());
+        .filter(|(batch, _)| !batch.0.is_empty());
     used.map(|((points, triangles, _), &color)| {
         Mark::triangles(points.into(), triangles.into()).color(color)
     })

@@ -27,42 +27,44 @@ pub fn register(plugin: &mut Plugin) {
 
 /// Its name, with all that can be done to it under the right button.
 fn name(row: &Feature, is_selected: bool, neighbors: [Option<Id>; 2]) -> Widget {
-    let (mut own, feature) = (
+    let (mut entry, feature) = (
         item(&row.name, "select.set", args! { element: row.id }),
         || args! { feature: row.id },
     );
-    (own.icon, own.selected, own.faint) = (row.command.clone(), is_selected, !row.is_in_force());
-    own.menu.extend(neighbors[0].map(|before| {
+    (entry.icon, entry.selected, entry.faint) =
+        (row.command.clone(), is_selected, !row.is_in_force());
+    entry.menu.extend(neighbors[0].map(|before| {
         item(
             "Move up",
             "feature.move",
             args! { feature: row.id, before: before },
         )
     }));
-    own.menu.extend(neighbors[1].map(|next| {
+    entry.menu.extend(neighbors[1].map(|next| {
         item(
             "Move down",
             "feature.move",
             args! { feature: next, before: row.id },
         )
     }));
-    own.menu
+    entry
+        .menu
         .push(item("Copy operation", "cam.copy", args! { of: row.id }));
-    own.menu.push(match row.is_in_force() {
+    entry.menu.push(match row.is_in_force() {
         true => item("Suppress", "feature.suppress", feature()),
         false => item("Resume", "feature.resume", feature()),
     });
-    own.menu.push(item("Remove", "feature.remove", feature()));
-    Widget::Tree { items: vec![own] }
+    entry.menu.push(item("Remove", "feature.remove", feature()));
+    Widget::Tree { items: vec![entry] }
 }
 
 fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
     let params = OPERATIONS
         .iter()
-        .find(|own| own.0.id == row.command)
-        .map_or(&[][..], |own| &own.0.params);
+        .find(|strategy| strategy.0.id == row.command)
+        .map_or(&[][..], |strategy| &strategy.0.params);
     let (has, given) = (
-        |name: &str| params.iter().any(|own| own.name == name),
+        |name: &str| params.iter().any(|param| param.name == name),
         |name: &str| row.args.get(name).cloned().unwrap_or_default(),
     );
     let (command, param, args) = (
@@ -75,17 +77,19 @@ fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
         job.summary(row.id)?,
     );
     let mut cells = vec![match (given("tool"), &summary) {
-        (Value::Nil, summary) => text(match summary.as_ref().map_or(&[][..], |own| &own.tools) {
-            [only] => only.clone(),
-            [] => "Automatic".into(),
-            all => format!("{} tools", all.len()),
-        }),
+        (Value::Nil, summary) => text(
+            match summary.as_ref().map_or(&[][..], |computed| &computed.tools) {
+                [only] => only.clone(),
+                [] => "Automatic".into(),
+                all => format!("{} tools", all.len()),
+            },
+        ),
         (tool, _) => {
             let title = job
                 .shop
                 .library
                 .tool(&tool)
-                .map_or_else(|_| tool.plain(), |own| own.title());
+                .map_or_else(|_| tool.plain(), |cutter| cutter.title());
             Widget::Choice {
                 label: String::new(),
                 value: Some(title),
@@ -107,9 +111,9 @@ fn cells(job: &Job, row: &Feature, tools: &[String]) -> Result<Vec<Widget>> {
     cells.extend(match (state, summary) {
         (None, _) => [text(""), text("Suppressed")],
         (Some(Err(fault)), _) => [text(""), text(fault.to_string())],
-        (Some(Ok(None)), Some(own)) => [
-            text(clock(own.seconds)),
-            text(if own.notes.is_empty() {
+        (Some(Ok(None)), Some(computed)) => [
+            text(clock(computed.seconds)),
+            text(if computed.notes.is_empty() {
                 "Up to date"
             } else {
                 "Has notes"
@@ -136,9 +140,9 @@ fn legend(job: &Job, id: Id) -> Result<Vec<Widget>> {
         columns: Vec::new(),
         rows: map.bands.iter().map(row).collect(),
     }];
-    widgets.extend(map.longest.map(|own| {
+    widgets.extend(map.longest.map(|reach| {
         text(format!(
-            "The tool has to stand {own:.1} mm out of its holder."
+            "The tool has to stand {reach:.1} mm out of its holder."
         ))
     }));
     Ok(widgets)
@@ -150,12 +154,14 @@ fn legend(job: &Job, id: Id) -> Result<Vec<Widget>> {
 struct Panel {}
 
 fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
-    let Some((own, _)) = selected(host)? else {
+    let Some((chosen, _)) = selected(host)? else {
         return Ok(Vec::new());
     };
-    let job = match Job::open(host, own.id).and_then(|job| job.frame().map(|_| job)) {
-        Ok(job) if own.command == MAP => {
-            return Ok(legend(&job, own.id).unwrap_or_else(|fault| vec![text(fault.to_string())]));
+    let job = match Job::open(host, chosen.id).and_then(|job| job.frame().map(|_| job)) {
+        Ok(job) if chosen.command == MAP => {
+            return Ok(
+                legend(&job, chosen.id).unwrap_or_else(|fault| vec![text(fault.to_string())])
+            );
         }
         Ok(job) => job,
         Err(fault) => return Ok(vec![text(fault.to_string())]),
@@ -174,11 +180,11 @@ fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
         bar.extend(
             OPERATIONS
                 .iter()
-                .filter(|own| {
+                .filter(|strategy| {
                     ["face", "contour", "pocket", "drill", "rough", "raster"]
-                        .contains(&&own.0.id[4..])
+                        .contains(&&strategy.0.id[4..])
                 })
-                .map(|own| button(&own.0.label, &own.0.id, Value::Nil)),
+                .map(|strategy| button(&strategy.0.label, &strategy.0.id, Value::Nil)),
         );
         return Ok(vec![
             keryx_toolkit::ui::line(bar),
@@ -195,47 +201,49 @@ fn panel(host: &Host, _: Panel) -> Result<Vec<Widget>> {
             ("Post…", "cam.post"),
             ("Set-up sheet…", "cam.sheet"),
         ]
-        .map(|own| button(own.0, own.1, Value::Nil)),
+        .map(|action| button(action.0, action.1, Value::Nil)),
     );
-    let report = job.last_check().map(|own| own.report.clone());
-    bar.extend(report.iter().flat_map(|own| {
-        [text(clock(own.seconds))].into_iter().chain(
-            own.faults
+    let report = job.last_check().map(|check| check.report.clone());
+    bar.extend(report.iter().flat_map(|report| {
+        [text(clock(report.seconds))].into_iter().chain(
+            report
+                .faults
                 .is_empty()
                 .then(|| text("No gouge or collision was found.")),
         )
     }));
     let line = |(at, row): (usize, &&Feature)| {
-        let neighbors = [at.wrapping_sub(1), at + 1].map(|other| rows.get(other).map(|own| own.id));
+        let neighbors =
+            [at.wrapping_sub(1), at + 1].map(|other| rows.get(other).map(|neighbor| neighbor.id));
         Ok([
-            vec![name(row, row.id == own.id, neighbors)],
+            vec![name(row, row.id == chosen.id, neighbors)],
             cells(&job, row, &tools)?,
         ]
         .concat())
     };
     let columns = ["Operation", "Tool"]
         .into_iter()
-        .chain(CELLS.map(|own| own.1))
+        .chain(CELLS.map(|column| column.1))
         .chain(["Time", "State"])
         .map(String::from)
         .collect();
     let mut widgets = vec![keryx_toolkit::ui::line(bar)];
-    let fault = |own: &crate::verify::Fault| {
+    let fault = |found: &crate::verify::Fault| {
         let mut item = Item::default();
-        (item.label, item.icon) = (own.describe(), "window.warning".into());
+        (item.label, item.icon) = (found.describe(), "window.warning".into());
         item
     };
     widgets.extend(
         report
-            .filter(|own| !own.faults.is_empty())
-            .map(|own| Widget::Tree {
-                items: own.faults.iter().map(fault).collect(),
+            .filter(|report| !report.faults.is_empty())
+            .map(|report| Widget::Tree {
+                items: report.faults.iter().map(fault).collect(),
             }),
     );
     widgets.extend(
-        job.summary(own.id)?
+        job.summary(chosen.id)?
             .into_iter()
-            .flat_map(|own| own.notes)
+            .flat_map(|summary| summary.notes)
             .map(text),
     );
     widgets.push(Widget::Grid {

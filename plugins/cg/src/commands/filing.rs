@@ -47,10 +47,10 @@ fn show(host: &Host, id: Id) -> Result<Id> {
 /// Adds an image to the workspace, and shows it.
 pub fn keep(host: &Host, name: Option<String>, label: &Label, file: Option<Vec<u8>>) -> Result<Id> {
     let mut args: Map = from_value(to_value(label)?)?;
-    args.retain(|_, own| !own.plain().is_empty());
-    args.extend(name.map(|own| ("name".into(), own.into())));
+    args.retain(|_, value| !value.plain().is_empty());
+    args.extend(name.map(|name| ("name".into(), name.into())));
     let id = host.call(IMAGE, args.into())?;
-    file.map(|own| host.add(Some(id), &Original { file: Bytes(own) }))
+    file.map(|bytes| host.add(Some(id), &Original { file: Bytes(bytes) }))
         .transpose()?;
     show(host, id)
 }
@@ -111,11 +111,11 @@ fn label_of(path: &Path, bytes: &[u8]) -> Label {
     let mut label = Label::within(bytes);
     let changed = path
         .metadata()
-        .and_then(|own| own.modified())
+        .and_then(|metadata| metadata.modified())
         .ok()
-        .and_then(|own| jiff::ZonedDateTime::try_from(own).ok());
+        .and_then(|time| jiff::ZonedDateTime::try_from(time).ok());
     if label.date.is_empty() {
-        label.date = changed.map_or_else(today, |own| own.date().to_string());
+        label.date = changed.map_or_else(today, |time| time.date().to_string());
     }
     label
 }
@@ -277,14 +277,14 @@ fn files_under(
         .read_dir()
         .context(folder.display())?
         .flatten()
-        .filter(|own| !own.file_name().as_encoded_bytes().starts_with(b"."))
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
     {
         *seen += 1;
         ensure!(
             *seen <= MOST_FILES,
             "folder: it holds more than {MOST_FILES} files"
         );
-        if entry.file_type().is_ok_and(|own| own.is_dir())
+        if entry.file_type().is_ok_and(|kind| kind.is_dir())
             && depth < DEEPEST
             && entry.path().read_dir().is_ok()
         {
@@ -306,14 +306,17 @@ impl Search {
         );
         let (mut all, mut paths) = (Vec::new(), Vec::new());
         for object in host.call::<Vec<Id>>("object.list", Value::Nil)? {
-            for own in features_of(host, Some(object))?
+            for feature in features_of(host, Some(object))?
                 .into_iter()
-                .filter(|own| is_image(own) && own.is_in_force())
+                .filter(|feature| is_image(feature) && feature.is_in_force())
             {
-                let label = own.values(host).and_then(from_value).unwrap_or_default();
+                let label = feature
+                    .values(host)
+                    .and_then(from_value)
+                    .unwrap_or_default();
                 all.push(Found {
-                    name: own.name,
-                    image: Some(own.id),
+                    name: feature.name,
+                    image: Some(feature.id),
                     path: None,
                     label,
                 });
@@ -322,7 +325,7 @@ impl Search {
         all.reverse();
         self.folder
             .iter()
-            .try_for_each(|own| files_under(own, 0, &mut 0, &mut paths))?;
+            .try_for_each(|folder| files_under(folder, 0, &mut 0, &mut paths))?;
         paths.sort();
         for path in paths {
             let (name, start) = (
@@ -339,11 +342,11 @@ impl Search {
                 path: Some(path),
             });
         }
-        all.retain(|own| {
-            let day = date(&own.label.date).ok().flatten();
-            own.label.has(&own.name, &self.search)
+        all.retain(|found| {
+            let day = date(&found.label.date).ok().flatten();
+            found.label.has(&found.name, &self.search)
                 && since <= day
-                && before.is_none_or(|end| day.is_some_and(|own| own < end))
+                && before.is_none_or(|end| day.is_some_and(|day| day < end))
         });
         all.sort_by(|a, b| b.label.date.cmp(&a.label.date));
         Ok(all)

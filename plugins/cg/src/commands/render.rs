@@ -196,24 +196,26 @@ impl Look {
         }
         let mut is_known = true;
         let solution = SOLUTIONS.get(scene.stamp, || {
-            let light =
-                |own: &[[u8; 4]]| Vec3A::from([0, 1, 2].map(|at| f32::from_le_bytes(own[at])));
+            let light = |channels: &[[u8; 4]]| {
+                Vec3A::from([0, 1, 2].map(|at| f32::from_le_bytes(channels[at])))
+            };
             let kept = host
                 .all::<Kept>()?
                 .pop()
-                .filter(|own| own.1.stamp == scene.stamp)
-                .map(|own| own.1);
-            let kept = kept.and_then(|own| {
+                .filter(|stored| stored.1.stamp == scene.stamp)
+                .map(|stored| stored.1);
+            let kept = kept.and_then(|stored| {
                 Solution::kept(
                     scene,
-                    own.lights
+                    stored
+                        .lights
                         .0
                         .as_chunks()
                         .0
                         .chunks_exact(3)
                         .map(light)
                         .collect(),
-                    own.rounds,
+                    stored.rounds,
                 )
             });
             is_known = kept.is_some();
@@ -260,7 +262,7 @@ impl Look {
 pub fn shown(picture: &Picture) -> Result<Mark> {
     picture
         .for_screen(SCREEN)
-        .map(|own| Mark::image(own.width as u32, own.bytes()))
+        .map(|picture| Mark::image(picture.width as u32, picture.bytes()))
 }
 
 fn size(given: &Value) -> Result<[usize; 2]> {
@@ -284,17 +286,17 @@ fn camera(host: &Host, given: &Value) -> Result<Value> {
     let features = features_of(host, None)?;
     let mut cameras = features
         .iter()
-        .filter(|own| own.command == CAMERA && own.is_in_force());
+        .filter(|camera| camera.command == CAMERA && camera.is_in_force());
     let mut table: Map = match (
         given,
-        cameras.rfind(|own| {
+        cameras.rfind(|camera| {
             given.is_nil()
-                || given.as_id() == Some(own.id)
-                || given.plain().eq_ignore_ascii_case(&own.name)
+                || given.as_id() == Some(camera.id)
+                || given.plain().eq_ignore_ascii_case(&camera.name)
         }),
     ) {
-        (Value::Map(own), _) => own.clone(),
-        (_, Some(own)) => from_value(own.values(host).context(&own.name)?)?,
+        (Value::Map(fields), _) => fields.clone(),
+        (_, Some(camera)) => from_value(camera.values(host).context(&camera.name)?)?,
         (Value::Nil, _) => Map::new(),
         _ => bail!("expected a camera of the active object, or a table, not {given}"),
     };
@@ -374,20 +376,21 @@ impl<'a> Shot<'a> {
         } else {
             None
         };
-        if let Some((own, _)) = solution
+        if let Some((solved, _)) = solution
             .as_ref()
             .filter(|_| old.as_ref().is_none_or(|old| old.1.stamp != scene.stamp))
         {
             let lights = Bytes(
-                own.lights
+                solved
+                    .lights
                     .iter()
-                    .flat_map(|own| own.to_array())
+                    .flat_map(|light| light.to_array())
                     .flat_map(f32::to_le_bytes)
                     .collect(),
             );
             let kept = Kept {
                 stamp: scene.stamp,
-                rounds: own.rounds,
+                rounds: solved.rounds,
                 lights,
             };
             old.map_or_else(
@@ -417,7 +420,7 @@ impl<'a> Shot<'a> {
             self.look.tracer(
                 &self.scene,
                 camera,
-                self.solution.as_ref().map(|own| &*own.0),
+                self.solution.as_ref().map(|solved| &*solved.0),
             ),
             Film::new(camera.size),
         );
@@ -493,10 +496,10 @@ fn image(host: &Host, Render { path, shot }: Render) -> Result<Report> {
         .scene
         .things
         .iter()
-        .map(|own| own.materials.len())
+        .map(|scene| scene.materials.len())
         .sum();
     let (patches, rounds) = solution
-        .map(|own| (own.0.lights.len(), own.0.rounds))
+        .map(|solved| (solved.0.lights.len(), solved.0.rounds))
         .unzip();
     Ok(Report {
         image,
@@ -504,7 +507,7 @@ fn image(host: &Host, Render { path, shot }: Render) -> Result<Report> {
         seconds,
         patches,
         rounds,
-        reused: solution.map(|own| own.1),
+        reused: solution.map(|solved| solved.1),
     })
 }
 
@@ -559,9 +562,9 @@ fn form_factor(host: &Host, args: FormFactor) -> Result<f64> {
             let body = &shown.bodies[instance.body - 1];
             let ranges = places
                 .iter()
-                .filter(|own| own.is_on(body, instance))
-                .flat_map(|own| own.triangles(body));
-            all.extend(ranges.flatten().map(|own| (at, own as u32)));
+                .filter(|placed| placed.is_on(body, instance))
+                .flat_map(|placed| placed.triangles(body));
+            all.extend(ranges.flatten().map(|triangle| (at, triangle as u32)));
         }
         all.sort_unstable();
         all.dedup();
